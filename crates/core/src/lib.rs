@@ -1,0 +1,1 @@
+//! Simulation and bifurcation analysis of models with delay, memory and age structure.
