@@ -106,9 +106,11 @@ export interface Behaviour {
   /** Successive maxima after the transient, for the return map. */
   maxima: number[];
   stopped?: T.Stop;
+  warning?: string;
 }
 
 export interface Calls extends PublicCalls {
+  parameters: Call<Record<string, never>, T.Parameter[]>;
   outline: Call<Record<string, never>, Outline>;
   scales: Call<T.Options, Scales>;
   /** The branch through `near` at `from`. */

@@ -49,6 +49,7 @@ export interface Snapshot {
   t: number;
   values: Values;
   stopped?: Stop;
+  warning?: string;
 }
 
 export interface Run {
@@ -57,7 +58,7 @@ export interface Run {
   set(params: Values): void;
 }
 
-export interface ScanOptions extends Options {
+export interface ScanOptions extends StartOptions {
   param: string;
   values?: ArrayLike<number>;
   from?: number;

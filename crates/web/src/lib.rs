@@ -1,1 +1,4 @@
 //! WebAssembly bindings. No mathematics lives here.
+
+mod calls;
+mod linker;

@@ -1,0 +1,153 @@
+//! The checked model: signals, each with a right-hand side that reads taps.
+//!
+//! A tap is a signal seen through a kernel. An expression inside `memory`, a delayed definition and a total
+//! over age are hidden algebraic signals. A density's signal is its birth rate.
+
+use crate::error::Span;
+use crate::expression::{Graph, Id};
+use serde::Serialize;
+
+/// A parameter, with its value in the text and its slider's range.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Parameter {
+    pub name: String,
+    pub value: f64,
+    pub min: f64,
+    pub max: f64,
+    /// It takes whole numbers only (a map's lag).
+    pub integer: bool,
+}
+
+/// What a signal's right-hand side gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Law {
+    /// Its rate of change.
+    Differential,
+    /// Its present value.
+    Algebraic,
+    /// Its next value.
+    Map,
+}
+
+#[derive(Clone, Debug)]
+pub struct Signal {
+    /// For a hidden signal, how messages speak of it.
+    pub name: String,
+    pub law: Law,
+    /// The user declared it as a state.
+    pub declared: bool,
+    pub right: Id,
+    /// In the time and the parameters. With none, the right-hand side holds in the past too.
+    pub history: Option<Id>,
+    pub initial: Option<Id>,
+}
+
+/// A kernel as the model gives it, in the parameters.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Window {
+    Present,
+    Delay(Id),
+    Gamma {
+        shape: Id,
+        rate: Id,
+    },
+    /// A histogram; `uniform` is one with a single bin.
+    Bins {
+        lo: Id,
+        hi: Id,
+        weights: Vec<Id>,
+    },
+    Formula {
+        weight: Id,
+        lo: Id,
+        hi: Id,
+    },
+}
+
+impl Window {
+    /// The expressions in it that read only parameters.
+    pub fn numbers(&self) -> Vec<Id> {
+        match self {
+            Window::Present => Vec::new(),
+            Window::Delay(delay) => vec![*delay],
+            Window::Gamma { shape, rate } => vec![*shape, *rate],
+            Window::Bins { lo, hi, weights } => [*lo, *hi].into_iter().chain(weights.iter().copied()).collect(),
+            Window::Formula { lo, hi, .. } => vec![*lo, *hi],
+        }
+    }
+
+    pub fn is_memory(&self) -> bool {
+        !matches!(self, Window::Present | Window::Delay(_))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Tap {
+    pub signal: usize,
+    pub window: Window,
+    /// Where the text first has it.
+    pub span: Span,
+    /// The time argument or the kernel, as text.
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Density {
+    /// The signal that is its birth rate.
+    pub births: usize,
+    pub ages: [Id; 2],
+    pub death: Id,
+    pub profile: Id,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Total {
+    pub signal: usize,
+    pub integrand: Id,
+    pub ages: Option<[Id; 2]>,
+    pub span: Span,
+}
+
+#[derive(Clone, Default)]
+pub struct Equations {
+    pub graph: Graph,
+    pub discrete: bool,
+    pub parameters: Vec<Parameter>,
+    /// The declared states come first, in the order of the text.
+    pub signals: Vec<Signal>,
+    pub taps: Vec<Tap>,
+    /// What results report: the declared states, then the definitions.
+    pub outputs: Vec<(String, Id)>,
+    pub densities: Vec<Density>,
+    pub totals: Vec<Total>,
+    /// Defaults that were filled in.
+    pub notes: Vec<String>,
+}
+
+impl Equations {
+    pub fn declared(&self) -> usize {
+        self.signals.iter().take_while(|signal| signal.declared).count()
+    }
+
+    pub fn rights(&self) -> Vec<Id> {
+        self.signals.iter().map(|signal| signal.right).collect()
+    }
+
+    pub fn output_ids(&self) -> Vec<Id> {
+        self.outputs.iter().map(|output| output.1).collect()
+    }
+
+    /// Adds a signal and the tap on its present value, and gives that tap as an expression.
+    pub fn add_signal(&mut self, signal: Signal) -> Id {
+        self.taps.push(Tap {
+            signal: self.signals.len(),
+            window: Window::Present,
+            span: Span::default(),
+            text: String::new(),
+        });
+        self.signals.push(signal);
+        self.graph.input(crate::expression::Input::Tap(self.taps.len() - 1))
+    }
+}

@@ -1,0 +1,72 @@
+//! A tape that runs as compiled code where the host can link it, and in the interpreter elsewhere.
+
+use super::compile;
+use super::tape::{Instruction, Tape};
+use std::sync::OnceLock;
+
+/// How a WebAssembly host takes in the modules that `compile` writes.
+pub struct Linker {
+    /// Puts the module's `run` in the engine's function table and gives its index, or `None` if that is forbidden.
+    pub link: fn(&[u8]) -> Option<usize>,
+    pub release: fn(usize),
+}
+
+static LINKER: OnceLock<Linker> = OnceLock::new();
+
+/// # Safety
+///
+/// `link` must do what `Linker` says: the index it gives is called as a function.
+pub unsafe fn install_linker(linker: Linker) {
+    LINKER.get_or_init(|| linker);
+}
+
+struct Linked(usize);
+
+impl Drop for Linked {
+    fn drop(&mut self) {
+        if let Some(linker) = LINKER.get() {
+            (linker.release)(self.0);
+        }
+    }
+}
+
+/// How many runs a scan steps side by side.
+pub const LANES: usize = 8;
+
+pub struct Program {
+    pub tape: Tape,
+    input_count: usize,
+    /// For one lane and for `LANES`, each linked at its first use.
+    linked: [OnceLock<Option<Linked>>; 2],
+}
+
+impl Program {
+    pub fn new(tape: Tape) -> Self {
+        let load = |instruction: &Instruction| {
+            if let Instruction::Load(index) = instruction { *index as usize + 1 } else { 0 }
+        };
+        Program { input_count: tape.instructions.iter().map(load).max().unwrap_or(0), tape, linked: Default::default() }
+    }
+
+    #[inline(always)]
+    pub fn compiled<const L: usize>(&self) -> Option<usize> {
+        const { assert!(L == 1 || L == LANES) };
+        let link = || {
+            let linker = LINKER.get().filter(|_| self.tape.size() <= compile::MOST_INSTRUCTIONS)?;
+            (linker.link)(&compile::module(&self.tape, L)).map(Linked)
+        };
+        self.linked[usize::from(L > 1)].get_or_init(link).as_ref().map(|linked| linked.0)
+    }
+
+    #[inline(always)]
+    pub fn run<const L: usize>(&self, inputs: &[[f64; L]], outputs: &mut [[f64; L]], scratch: &mut Vec<[f64; L]>) {
+        let Some(address) = self.compiled::<L>() else {
+            return self.tape.run(inputs, outputs, scratch);
+        };
+        assert!(inputs.len() >= self.input_count && outputs.len() >= self.tape.output_count());
+        // SAFETY: the linker put a function of this type at that address. It reads and writes only the
+        // elements that the tape names, and the assertion shows that they exist.
+        let run = unsafe { std::mem::transmute::<usize, extern "C" fn(*const [f64; L], *mut [f64; L])>(address) };
+        run(inputs.as_ptr(), outputs.as_mut_ptr());
+    }
+}

@@ -1,0 +1,63 @@
+//! Syntax trees back to text that parses to the same tree.
+
+use super::syntax::{ATOM, Expr, Form, Head, POWER, PRODUCT, SUM, Statement};
+
+/// The shortest digits that read back as `value`.
+pub fn number(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
+/// `value` to six significant digits, for messages.
+pub fn rounded(value: f64) -> String {
+    number(format!("{value:.5e}").parse().unwrap_or(value))
+}
+
+pub fn expression(expr: &Expr, discrete: bool) -> String {
+    let within = |part: &Expr, least: u8| match expression(part, discrete) {
+        text if part.precedence() < least => format!("({text})"),
+        text => text,
+    };
+    let list = |items: &[Expr], least: u8, comma: &str| {
+        items.iter().map(|item| within(item, least)).collect::<Vec<_>>().join(comma)
+    };
+    let chain = |items: &[(bool, Expr)], least: u8, symbols: [&str; 4]| {
+        let symbol = |index: usize, inverse: bool| symbols[2 * usize::from(index > 0) + usize::from(inverse)];
+        items
+            .iter()
+            .enumerate()
+            .map(|(index, item)| format!("{}{}", symbol(index, item.0), within(&item.1, least)))
+            .collect()
+    };
+    match &expr.form {
+        Form::Number(value) => number(*value),
+        Form::Name(name) => name.clone(),
+        Form::At(name, time) if discrete => format!("{name}[{}]", within(time, 0)),
+        Form::At(name, time) => format!("{name}({})", within(time, 0)),
+        Form::Call(name, arguments) => format!("{name}({})", list(arguments, 0, ", ")),
+        Form::List(items) => format!("[{}]", list(items, 0, ", ")),
+        Form::Sum(terms) => chain(terms, PRODUCT, ["", "-", " + ", " - "]),
+        Form::Product(factors) => chain(factors, POWER, ["", "1/", "*", "/"]),
+        Form::Power(base, exponent) => format!("{}^{}", within(base, ATOM), within(exponent, POWER)),
+        Form::Compare(symbol, a, b) => format!("{} {symbol} {}", within(a, SUM), within(b, SUM)),
+        Form::Logic("not", operand) => format!("not {}", within(&operand[0], expr.precedence())),
+        Form::Logic(word, operands) => list(operands, expr.precedence() + 1, &format!(" {word} ")),
+    }
+}
+
+pub fn statement(statement: &Statement, discrete: bool) -> String {
+    let name = &statement.name;
+    let left = match &statement.head {
+        Head::Derivative => format!("{name}' ="),
+        Head::Next => format!("{name}[n+1] ="),
+        Head::Value { timed: true } => format!("{name}(t) ="),
+        Head::Value { timed: false } => format!("{name} ="),
+        Head::Function(arguments) => format!("{name}({}) =", arguments.join(", ")),
+        Head::History => format!("history {name} ="),
+        Head::Initial => format!("initial {name} ="),
+        Head::Density => format!("density {name} on"),
+        Head::Death => format!("death {name} ="),
+        Head::Births => format!("births {name} ="),
+    };
+    let ends = |[lo, hi]: &[Expr; 2]| format!(" in [{}, {}]", expression(lo, discrete), expression(hi, discrete));
+    format!("{left} {}{}", expression(&statement.body, discrete), statement.range.as_ref().map_or(String::new(), ends))
+}

@@ -1,0 +1,64 @@
+//! Messages for names that mean nothing, with the likely mend.
+
+use super::glyphs::GREEK;
+use super::parser::Vocabulary;
+use super::syntax::{FUNCTIONS, KERNELS, is_built_in};
+
+/// A name with Greek letters spelt out, in lower case and without underscores.
+fn loose(name: &str) -> String {
+    let spelt = |c: char| GREEK.iter().find(|letter| letter.1 == c).map_or(c.to_string(), |letter| letter.0.into());
+    name.chars().filter(|&c| c != '_').take(64).map(spelt).collect::<String>().to_lowercase()
+}
+
+/// ` Did you mean …?` with the closest candidate, or nothing when none is close.
+pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    let wanted = loose(name);
+    let distances =
+        candidates.into_iter().map(|candidate| (strsim::osa_distance(&wanted, &loose(candidate)), candidate));
+    let closest = distances.min_by_key(|entry| entry.0).filter(|entry| entry.0 <= (wanted.len() + 1) / 3);
+    closest.map_or(String::new(), |(_, candidate)| format!(" Did you mean `{candidate}`?"))
+}
+
+fn functions(vocabulary: &Vocabulary) -> impl Iterator<Item = &str> {
+    vocabulary.functions.keys().map(String::as_str).chain(FUNCTIONS.iter().map(|function| function.0))
+}
+
+pub fn not_a_function(name: &str, vocabulary: &Vocabulary) -> String {
+    match name {
+        _ if KERNELS.iter().any(|kernel| kernel.0 == name) => {
+            format!("`{name}` is a kernel. It belongs inside `memory`, as in `memory(x, {name}(…))`.")
+        }
+        "delay" => "`delay` is not a function. Write `x(t - tau)`.".into(),
+        "pow" => "`pow` is not a function. Write `a^b`.".into(),
+        _ => format!("`{name}` is not a function.{}", did_you_mean(name, functions(vocabulary))),
+    }
+}
+
+/// `name` cut into known names, as in `rx` for `r*x`.
+fn factors<'a>(name: &'a str, vocabulary: &Vocabulary) -> Option<Vec<&'a str>> {
+    let is_known = |part: &str| part == "t" || vocabulary.variables.contains(part) || is_built_in(part);
+    let (mut rest, mut parts) = (name, Vec::new());
+    while !rest.is_empty() {
+        let end = (1..=rest.len().min(32)).rev().find(|&end| rest.get(..end).is_some_and(is_known))?;
+        parts.push(&rest[..end]);
+        rest = &rest[end..];
+    }
+    Some(parts)
+}
+
+pub fn undefined(name: &str, vocabulary: &Vocabulary) -> String {
+    if is_built_in(name) || vocabulary.functions.contains_key(name) {
+        return format!("`{name}` is a function. Put its argument in brackets, as in `{name}(x)`.");
+    }
+    let candidates = vocabulary.variables.iter().map(String::as_str).chain(functions(vocabulary));
+    let mend = match (name, factors(name, vocabulary)) {
+        ("e", _) => " For the exponential write `exp(…)`.".into(),
+        ("inf", _) => " It can stand only as the upper end of a kernel or a total.".into(),
+        ("age", _) => " It needs a density, as in `density P on [0, 50]`.".into(),
+        (_, Some(parts)) => format!(" Did you mean `{}`?", parts.join("*")),
+        _ => Some(did_you_mean(name, candidates))
+            .filter(|mend| !mend.is_empty())
+            .unwrap_or_else(|| format!(" To make it a parameter, add a line `{name} = 1`.")),
+    };
+    format!("`{name}` is not defined.{mend}")
+}

@@ -1,0 +1,43 @@
+//! Sizes past which a job is refused before it starts. docs/limits.md lists them.
+
+use crate::error::{Error, Result};
+
+pub const TEXT_BYTES: usize = 200_000;
+/// Brackets within brackets.
+pub const NESTING: usize = 100;
+/// Brackets, definitions and functions within one another, all told.
+pub const DEPTH: usize = 600;
+/// Operations in a model once its functions are written out.
+pub const OPERATIONS: usize = 200_000;
+pub const STATES: usize = 1_000;
+pub const PARAMETERS: usize = 2_000;
+/// Distinct delays and kernels.
+pub const TAPS: usize = 2_000;
+pub const CHAIN: usize = 1_000;
+pub const BINS: usize = 500;
+pub const AGE_NODES: usize = 2_000;
+pub const MAP_LAG: usize = 100_000;
+/// Equations that the stepper follows, chains, age nodes and perturbations included.
+pub const STEPPED_STATES: usize = 20_000;
+/// Unknowns in the analysis of an equilibrium, age nodes included.
+pub const ANALYSED_STATES: usize = 600;
+pub const SAMPLES: usize = 2_000_000;
+/// Samples times series.
+pub const SAMPLED_NUMBERS: usize = 20_000_000;
+pub const SCAN_VALUES: usize = 100_000;
+/// Over all the values of a scan. Each keeps its latest.
+pub const SCAN_EXTREMA: usize = 2_000_000;
+pub const CHART_POINTS: usize = 4_000_000;
+pub const ROOTS: usize = 200;
+pub const EXPONENTS: usize = 20;
+pub const DEGREE: usize = 500;
+/// Steps of one run, or of one `step` call. A large model gets fewer: see `RUN_OPERATIONS`.
+pub const RUN_STEPS: usize = 20_000_000;
+pub const RUN_OPERATIONS: usize = 1_000_000_000;
+/// Steps times recorded signals that one run may have within reach of its delays.
+pub const STORED_STEPS: usize = 1_000_000;
+
+/// Refuses `size` if it is over `limit`.
+pub fn within(size: usize, limit: usize, what: &str) -> Result<()> {
+    if size > limit { Err(Error::new(format!("Too many {what}: {size}, and the limit is {limit}."))) } else { Ok(()) }
+}

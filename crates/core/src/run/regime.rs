@@ -1,0 +1,189 @@
+//! Watching one signal: its extrema, found on the interpolant, and what they say of the regime.
+
+use super::history::{Quintic, Segment, at};
+use crate::numerics::{larger, smaller};
+use serde::Serialize;
+
+/// What a run has settled to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Regime {
+    Equilibrium,
+    Periodic,
+    /// Irregular, which need not mean chaotic.
+    Aperiodic,
+    /// Still drifting, or watched too briefly to tell.
+    Unsettled,
+    Stopped,
+}
+
+/// Maxima that differ by less than this share of the range are the same.
+const SAME: f64 = 3e-4;
+const LONGEST_PATTERN: usize = 64;
+/// Older extrema are dropped past this many, so that a long run needs no more memory than a short one.
+const MOST_EXTREMA: usize = 4096;
+
+#[derive(Clone, Copy)]
+pub struct Extremum {
+    pub time: f64,
+    pub value: f64,
+    pub is_maximum: bool,
+}
+
+pub struct Watcher {
+    window: [f64; 2],
+    /// A map with no lags is judged by all its iterates.
+    takes_all: bool,
+    pub extrema: Vec<Extremum>,
+    pub min: f64,
+    pub max: f64,
+    first: f64,
+    last: f64,
+    /// The sign of the last slope that was not zero.
+    trend: f64,
+}
+
+pub struct Verdict {
+    pub regime: Regime,
+    pub period: f64,
+    pub extrema: Vec<f64>,
+}
+
+impl Watcher {
+    pub fn new(window: [f64; 2], takes_all: bool) -> Self {
+        Watcher {
+            window,
+            takes_all,
+            extrema: Vec::new(),
+            min: f64::NAN,
+            max: f64::NAN,
+            first: f64::NAN,
+            last: f64::NAN,
+            trend: 0.0,
+        }
+    }
+
+    #[inline(always)]
+    fn include(&mut self, value: f64) {
+        (self.min, self.max) = (smaller(self.min, value), larger(self.max, value));
+    }
+
+    fn turn(&mut self, time: f64, value: f64, is_maximum: bool) {
+        if self.extrema.len() == 2 * MOST_EXTREMA {
+            self.extrema.drain(..MOST_EXTREMA);
+        }
+        self.include(value);
+        self.extrema.push(Extremum { time, value, is_maximum });
+    }
+
+    pub fn iterate(&mut self, n: f64, value: f64) {
+        if n > self.window[1] {
+            return;
+        }
+        let slope = value - self.last;
+        if self.takes_all {
+            self.turn(n, value, true);
+        } else if slope * self.trend < 0.0 {
+            self.turn(n - 1.0, self.last, self.trend > 0.0);
+        }
+        self.trend = if slope.abs() > 0.0 { slope.signum() } else { self.trend };
+        self.first = if self.first.is_nan() { value } else { self.first };
+        self.last = value;
+        self.include(value);
+    }
+
+    #[inline]
+    pub fn step(&mut self, segment: &Segment, c: &Quintic) {
+        let theta = |time: f64| (time - segment.start) * segment.scale;
+        let (from, to) = (larger(theta(self.window[0]), 0.0), smaller(theta(self.window[1]), 1.0));
+        let slope = [c[1], 2.0 * c[2], 3.0 * c[3], 4.0 * c[4], 5.0 * c[5], 0.0];
+        if self.first.is_nan() {
+            self.first = at(c, from);
+            self.last = self.first;
+            self.include(self.first);
+        }
+        // Nearly always the slope plainly keeps its sign.
+        if slope[0] * self.trend <= slope[1].abs() + slope[2].abs() + slope[3].abs() + slope[4].abs() {
+            let mut before = from;
+            for probe in [from, 0.75 * from + 0.25 * to, 0.5 * (from + to), 0.25 * from + 0.75 * to, to] {
+                let here = at(&slope, probe);
+                if here * self.trend < 0.0 {
+                    let turn = turning_point(&slope, before, probe);
+                    // At a jump between steps, the extremum is on whichever side is further out.
+                    let value = if probe == from && (self.last - at(c, from)) * self.trend > 0.0 {
+                        self.last
+                    } else {
+                        at(c, turn)
+                    };
+                    self.turn(segment.time(turn), value, self.trend > 0.0);
+                }
+                self.trend = if here != 0.0 { 1f64.copysign(here) } else { self.trend };
+                before = probe;
+            }
+        }
+        self.last = at(c, to);
+        self.include(self.last);
+    }
+
+    /// `peak` is the largest size that the signal has had, which sets the scale of a level near zero.
+    pub fn verdict(&self, peak: f64, rtol: f64) -> Verdict {
+        let range = self.max - self.min;
+        let all = |from: usize| self.extrema[from..].iter().map(|extremum| extremum.value).collect();
+        let undecided = |regime: Regime| Verdict { regime, period: f64::NAN, extrema: all(0) };
+        let is_growing = self.last.abs() > 2.0 * self.first.abs()
+            && self.extrema.iter().all(|_| self.takes_all)
+            && self.first != 0.0;
+        if range <= 20.0 * rtol.max(1e-6) * (self.last.abs() + 0.05 * peak) && !is_growing {
+            return Verdict { regime: Regime::Equilibrium, period: f64::NAN, extrema: vec![self.last] };
+        }
+        let maxima: Vec<&Extremum> = self.extrema.iter().filter(|extremum| extremum.is_maximum).collect();
+        let count = maxima.len();
+        for pattern in (1..=LONGEST_PATTERN).take_while(|pattern| 2 * pattern <= count) {
+            let turns = (count - 1) / pattern;
+            let period = (maxima[count - 1].time - maxima[count - 1 - turns * pattern].time) / turns as f64;
+            // Each is held against the last of its kind, so that a slow drift adds up.
+            let repeats = |index: usize| {
+                let twin = maxima[index + (count - 1 - index) / pattern * pattern];
+                let gap = maxima[index + pattern].time - maxima[index].time;
+                (maxima[index].value - twin.value).abs() <= SAME * range && (gap - period).abs() <= 0.01 * period
+            };
+            let ends = [maxima[0].time - self.window[0], self.window[1] - maxima[count - 1].time];
+            let fills_window =
+                ends[1] <= 1.01 * period && (ends[0] <= 1.01 * period || self.extrema.len() >= MOST_EXTREMA);
+            if fills_window && (0..count - pattern).all(repeats) {
+                let start = maxima[count - 1 - pattern].time;
+                let one_period = self
+                    .extrema
+                    .iter()
+                    .filter(|extremum| start < extremum.time && extremum.time <= maxima[count - 1].time);
+                return Verdict {
+                    regime: Regime::Periodic,
+                    period,
+                    extrema: one_period.map(|extremum| extremum.value).collect(),
+                };
+            }
+        }
+        // A transient moves each maximum of some pattern steadily one way.
+        let drifts = |pattern: usize| {
+            let changes: Vec<f64> =
+                (pattern..count).map(|index| maxima[index].value - maxima[index - pattern].value).collect();
+            changes.iter().zip(&changes[pattern..]).all(|(a, b)| a * b >= 0.0 || a.abs().max(b.abs()) <= SAME * range)
+        };
+        let is_transient = count < 6 || [1, 2, 3, 4, 8].into_iter().filter(|pattern| 3 * pattern <= count).any(drifts);
+        undecided(if is_transient { Regime::Unsettled } else { Regime::Aperiodic })
+    }
+}
+
+/// The zero of `slope` between two points, by the secant method, which on so short a stretch needs few rounds.
+fn turning_point(slope: &Quintic, lo: f64, hi: f64) -> f64 {
+    let (mut a, mut b) = ((lo, at(slope, lo)), (hi, at(slope, hi)));
+    for _ in 0..5 {
+        if a.1 == b.1 {
+            break;
+        }
+        let x = larger(lo, smaller(hi, b.0 - b.1 * (b.0 - a.0) / (b.1 - a.1)));
+        (a, b) = (b, (x, at(slope, x)));
+    }
+    b.0
+}

@@ -1,0 +1,78 @@
+//! One run, read at any times. Reading never changes the steps.
+
+use super::flow::Purpose;
+use super::history;
+use super::lane::Lane;
+use super::setup::Setup;
+use super::stepper::{SPARE, Stepper, Tolerance};
+use crate::error::Result;
+use crate::model::Model;
+
+pub struct Single {
+    pub stepper: Stepper<1>,
+    /// What `read` last gave.
+    pub outputs: Vec<f64>,
+}
+
+impl Single {
+    pub fn new(setup: Setup, tolerance: Tolerance) -> Self {
+        Single { outputs: vec![0.0; setup.flow.outputs.output_count()], stepper: Stepper::new(vec![setup], tolerance) }
+    }
+
+    /// A run from the model's history.
+    pub fn of(model: &Model, parameters: &[f64], level: usize, purpose: Purpose, tolerance: Tolerance) -> Result<Self> {
+        Ok(Single::new(Setup::new(model.system(parameters, level)?, parameters, level, purpose, 0.0)?, tolerance))
+    }
+
+    pub fn lane(&mut self) -> &mut Lane {
+        &mut self.stepper.lanes[0]
+    }
+
+    /// Steps until `time` is within the last step. False if the run stopped before it.
+    pub fn reach(&mut self, time: f64) -> bool {
+        while self.lane().end < time {
+            if !self.lane().is_running {
+                return false;
+            }
+            self.stepper.advance();
+        }
+        true
+    }
+
+    /// The stepper's states at a time just reached.
+    pub fn states(&mut self, time: f64) -> &[f64] {
+        let stepper = &mut self.stepper;
+        let is_inside = stepper.lanes[0].moved && !stepper.flow.discrete;
+        let theta = (time - stepper.time[0]) / stepper.step[0];
+        for state in 0..stepper.flow.states {
+            let inside = || [history::at(&stepper.interpolant(state).map(|power| power[0]), theta)];
+            stepper.frames[SPARE][state] = if is_inside { inside() } else { stepper.frames[0][state] };
+        }
+        stepper.frames[SPARE][..stepper.flow.states].as_flattened()
+    }
+
+    /// The outputs at a time just reached. At a jump they are the limits from the right.
+    pub fn read(&mut self, time: f64) -> &[f64] {
+        self.states(time);
+        let Stepper { flow, lanes: [lane], frames, scratch, .. } = &mut self.stepper;
+        let bias = if flow.discrete { 0.5 } else { -lane.bias(time) };
+        for (slot, (lookup, &(delay, mut cursor))) in flow.lookups.iter().zip(&lane.readers).enumerate() {
+            frames[SPARE][flow.states + slot] = lane.history.read(lookup.record, &mut cursor, [time - delay], bias);
+        }
+        frames[SPARE][flow.time_slot()] = [time];
+        flow.outputs.run(&frames[SPARE], self.outputs.as_chunks_mut().0, scratch);
+        &self.outputs
+    }
+
+    /// For each output, its values at the ascending `times`, as far as the run gets.
+    pub fn series(&mut self, times: &[f64]) -> Vec<Vec<f64>> {
+        let mut series = vec![Vec::new(); self.outputs.len()];
+        for &time in times {
+            if !self.reach(time) {
+                break;
+            }
+            series.iter_mut().zip(self.read(time)).for_each(|(series, &value)| series.push(value));
+        }
+        series
+    }
+}

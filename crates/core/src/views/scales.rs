@@ -1,0 +1,59 @@
+//! Lengths of time that suit a model, so that nobody has to choose them.
+
+use crate::error::Result;
+use crate::model::Model;
+use crate::numerics::{C64, largest};
+use crate::options::{Options, Values};
+use crate::run::probe::glimpse;
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub struct Scales {
+    pub(crate) until: f64,
+    pub(crate) transient: f64,
+    pub(crate) duration: f64,
+    lag: f64,
+}
+
+/// The next round number up.
+fn rounded_up(length: f64) -> f64 {
+    let decade = 10f64.powf(length.log10().floor());
+    [1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0]
+        .into_iter()
+        .map(|digits| digits * decade)
+        .find(|&round| round >= length)
+        .unwrap_or(10.0 * decade)
+}
+
+impl Model {
+    /// The period of the slowest oscillation about the equilibrium, if that is not damped away at once.
+    fn natural_period(&self, parameters: &[f64]) -> Option<f64> {
+        let roots = self.described(self.equilibrium_near(parameters, &Values::new()).ok()?, 3).ok()?.roots;
+        let roots = roots
+            .iter()
+            .map(|root| C64::new(root.re, root.im))
+            .map(|root| if self.equations().discrete { root.ln() } else { root });
+        roots.take(2).find(|root| root.im > -4.0 * root.re && root.im > 0.0).map(|root| std::f64::consts::TAU / root.im)
+    }
+
+    pub(crate) fn scales_at(&self, parameters: &[f64]) -> Result<Scales> {
+        let (system, discrete) = (self.system(parameters, 0)?, self.equations().discrete);
+        let lag = largest(system.kernels(parameters)?.iter().map(|kernel| kernel.quantile(0.5)));
+        let lifetime = largest(system.element_ends(parameters).iter().map(|ends| ends[1]));
+        let seen = glimpse(self, parameters)?;
+        let until = match (self.natural_period(parameters), seen.means) {
+            (Some(period), _) => 12.0 * period,
+            (None, None) if seen.length > 0.0 => 1.1 * seen.length.min(200.0 * lag.max(1.0)),
+            (None, _) if discrete => (1.5 * seen.length).min(100.0),
+            (None, _) => Some(1.3 * seen.length).filter(|&length| length > 0.0).unwrap_or(10.0),
+        };
+        let until = rounded_up(until.max(8.0 * lag).max(2.0 * lifetime).max(if discrete { 50.0 } else { 1e-200 }));
+        let (transient, duration) =
+            if discrete { ((5.0 * until).max(1000.0), (2.0 * until).max(200.0)) } else { (5.0 * until, 1.5 * until) };
+        Ok(Scales { until, transient, duration, lag: if discrete { lag.max(1.0) } else { lag } })
+    }
+}
+
+pub fn scales(model: &Model, options: &Options) -> Result<Scales> {
+    model.scales_at(&model.parameter_values(options)?)
+}

@@ -1,0 +1,123 @@
+/** Checks options before they cross into the engine, so that a mistake is named. */
+import type { Calls } from "./calls.ts";
+
+/** Gives the value in the form that the engine reads, or throws. */
+type Check = (value: unknown, name: string) => unknown;
+
+/** No list of the engine's is longer, so a longer one is refused before it is copied. */
+const longestList = 2_000_000;
+
+function refuse(name: string, wanted: string): never {
+  throw new TypeError(`\`${name}\` must be ${wanted}.`);
+}
+
+export function finite(value: unknown, name: string): number {
+  return typeof value === "number" && Number.isFinite(value) ? value : refuse(name, "a finite number");
+}
+
+export function list(value: unknown, name: string): number[] {
+  const length = typeof value === "object" && value !== null && "length" in value ? value.length : undefined;
+  if (typeof length !== "number") refuse(name, "a list of numbers");
+  if (length > longestList) throw new RangeError(`\`${name}\` is too long: the limit is ${longestList}.`);
+  return Array.from(value as ArrayLike<unknown>, (item) => finite(item, `${name}[…]`));
+}
+
+export function text(value: unknown, name: string): string {
+  return typeof value === "string" ? value : refuse(name, "a string");
+}
+
+const flag: Check = (value, name) => (typeof value === "boolean" ? value : refuse(name, "true or false"));
+
+const whole: Check = (value, name) => {
+  if (!Number.isInteger(value) || (value as number) < 0) refuse(name, "a whole number");
+  if ((value as number) >= 2 ** 31) throw new RangeError(`\`${name}\` is far over the limit.`);
+  return value;
+};
+
+const range: Check = (value, name) => {
+  const ends = list(value, name);
+  return ends.length === 2 ? ends : refuse(name, "two numbers, [lo, hi]");
+};
+
+/** An object, each of whose entries passes the check that `checkFor` gives for its key. */
+function entries(value: unknown, name: string, checkFor: (key: string) => Check): object {
+  if (Object.prototype.toString.call(value) !== "[object Object]") refuse(name, "a plain object");
+  const given = Object.entries(value as object).filter(([, item]) => item !== undefined);
+  const prefix = name === "options" ? "" : `${name}.`;
+  return Object.fromEntries(given.map(([key, item]) => [key, checkFor(key)(item, prefix + key)]));
+}
+
+export const values: Check = (value, name) => entries(value, name, () => finite);
+
+function only(value: unknown, name: string, keys: readonly Key[]): object {
+  return entries(value, name, (key) => {
+    if (keys.includes(key as Key)) return checks[key as Key];
+    throw new TypeError(`Unknown option \`${key}\`. The options here are: ${keys.join(", ")}.`);
+  });
+}
+
+const axis: Check = (value, name) => {
+  const checked = only(value, name, ["param", "from", "to", "count"]);
+  return Object.keys(checked).length === 4 ? checked : refuse(name, "{param, from, to, count}");
+};
+
+const checks = {
+  params: values,
+  near: values,
+  bounds: (value: unknown, name: string) => entries(value, name, () => range),
+  times: list,
+  values: list,
+  param: text,
+  second: text,
+  variable: text,
+  rtol: finite,
+  atol: finite,
+  until: finite,
+  from: finite,
+  to: finite,
+  guess: finite,
+  transient: finite,
+  duration: finite,
+  count: whole,
+  samples: whole,
+  doublings: whole,
+  kernel: whole,
+  stages: whole,
+  profiles: flag,
+  x: axis,
+  y: axis,
+} satisfies Record<string, Check>;
+
+type Key = keyof typeof checks;
+
+const hopf = ["param", "guess", "near"] as const;
+const branch = ["param", "from", "to", "near"] as const;
+
+/** Every call also takes `params`. */
+const accepted: Record<keyof Calls | "start", readonly Key[]> = {
+  start: ["rtol", "atol"],
+  simulate: ["times", "until", "samples", "rtol", "atol"],
+  scan: ["param", "values", "from", "to", "count", "variable", "transient", "duration", "rtol", "atol"],
+  equilibrium: ["near", "count"],
+  equilibria: ["count"],
+  lyapunovCoefficient: hopf,
+  constantPeriodDirection: [...hopf, "second"],
+  cycles: [...hopf, "from", "to", "doublings", "profiles"],
+  curve: [...hopf, "second", "bounds"],
+  chart: ["x", "y", "near"],
+  lyapunovExponents: ["count", "transient", "duration"],
+  parameters: [],
+  outline: [],
+  scales: [],
+  branch,
+  branches: branch,
+  characteristic: ["near"],
+  kernels: [],
+  reduce: ["kernel", "stages"],
+  ageProfiles: ["until"],
+  behaviour: ["variable", "transient", "duration"],
+};
+
+export function checked(call: keyof typeof accepted, options: unknown = {}): object {
+  return only(options, "options", [...accepted[call], "params"]);
+}
