@@ -15,6 +15,7 @@
 
 mod analysis;
 mod cache;
+mod cycles;
 mod equations;
 mod error;
 mod expression;
@@ -30,9 +31,12 @@ mod system;
 pub mod views;
 
 pub use analysis::branch::{Branch, BranchPoint};
+pub use analysis::chart::Chart;
+pub use analysis::curve::{Curve, CurvePoint, CurveSpecial};
 pub use analysis::equilibrium::{Complex, Equilibrium};
 pub use analysis::hopf::{Bifurcation, Criticality, Kind, Side};
 pub use analysis::polynomial::imaginary_roots;
+pub use cycles::{Cycle, CyclePoint, Cycles, Profile};
 pub use equations::Parameter;
 pub use error::Error;
 #[doc(hidden)]

@@ -30,6 +30,9 @@ pub const SCAN_EXTREMA: usize = 2_000_000;
 pub const CHART_POINTS: usize = 4_000_000;
 pub const ROOTS: usize = 200;
 pub const EXPONENTS: usize = 20;
+pub const DOUBLINGS: usize = 4;
+/// Stages in a chain that stands for a kernel.
+pub const REDUCTION: usize = 100;
 pub const DEGREE: usize = 500;
 /// Steps of one run, or of one `step` call. A large model gets fewer: see `RUN_OPERATIONS`.
 pub const RUN_STEPS: usize = 20_000_000;

@@ -1,6 +1,6 @@
 //! Branches of equilibria along one parameter, and the bifurcations on them.
 
-use super::continuation::{Advance, Problem, Station, advance, between, closes, correct, unit};
+use super::continuation::{Advance, Problem, Station, advance, between, closes, correct, solve_bordered, unit};
 use super::crossing::{Reading, crossings};
 use super::equilibrium::uncounted;
 use super::hopf::{Bifurcation, Critical, Kind};
@@ -58,12 +58,9 @@ impl<'a> Equilibria<'a> {
     pub fn unknowns(&self, steady: &Steady) -> Vec<f64> {
         steady.signals.iter().copied().chain(self.free.iter().map(|free| steady.parameters()[free.0])).collect()
     }
-}
 
-impl Problem for Equilibria<'_> {
-    type Point = Steady;
-
-    fn evaluate(&self, y: &[f64], near: &Steady) -> Result<(Steady, Vec<f64>, Matrix<f64>)> {
+    /// The equations at `y`, their residual and its Jacobian.
+    pub fn evaluate(&self, y: &[f64], near: &Steady) -> Result<(Steady, Vec<f64>, Matrix<f64>)> {
         let (n, mut parameters) = (near.size(), near.parameters().to_vec());
         self.free.iter().zip(&y[n..]).for_each(|(free, &value)| parameters[free.0] = value);
         if !self.model.suits(&near.system, &parameters) {
@@ -81,6 +78,21 @@ impl Problem for Equilibria<'_> {
         });
         let residual = steady.residual();
         Ok((steady, residual, jacobian))
+    }
+}
+
+impl Problem for Equilibria<'_> {
+    type Point = Steady;
+
+    fn newton(
+        &self,
+        y: &[f64],
+        start: &[f64],
+        direction: &[f64],
+        near: &Steady,
+    ) -> Result<(Steady, Option<[Vec<f64>; 2]>)> {
+        let (steady, residual, jacobian) = self.evaluate(y, near)?;
+        Ok((steady, solve_bordered(residual, jacobian, direction, &self.scales(start))))
     }
 
     fn scales(&self, y: &[f64]) -> Vec<f64> {
@@ -194,7 +206,7 @@ impl Model {
         Err(stuck(&here, Error::new("It met the work limit.")))
     }
 
-    fn range(&self, options: &Options) -> Result<(usize, [f64; 2])> {
+    pub(crate) fn range(&self, options: &Options) -> Result<(usize, [f64; 2])> {
         let (parameter, from, to) =
             (self.varying(&options.param, "param")?, *required(&options.from, "from")?, *required(&options.to, "to")?);
         if from == to {

@@ -2,15 +2,48 @@
 
 use crate::error::{Error, Result};
 use crate::numerics::linear::Matrix;
-use crate::numerics::{all_finite, largest, moved, with};
+use crate::numerics::{all_finite, moved, with};
 
 pub trait Problem {
     type Point: Clone;
 
-    /// The point at `y`, the residual there and its Jacobian. `near` is a point close by.
-    fn evaluate(&self, y: &[f64], near: &Self::Point) -> Result<(Self::Point, Vec<f64>, Matrix<f64>)>;
+    /// The point at `y`, Newton's step from there within the plane normal to `direction`, and a tangent that points
+    /// the way of `direction`. `near` is a point close by, and `start` is where the iteration began.
+    fn newton(
+        &self,
+        y: &[f64],
+        start: &[f64],
+        direction: &[f64],
+        near: &Self::Point,
+    ) -> Result<(Self::Point, Option<[Vec<f64>; 2]>)>;
 
     fn scales(&self, y: &[f64]) -> Vec<f64>;
+
+    /// A step this short ends the iteration.
+    const TOLERANCE: f64 = 1e-13;
+}
+
+/// The step and the tangent of `Problem::newton`, from the residual and its Jacobian.
+pub fn solve_bordered(
+    mut residual: Vec<f64>,
+    mut matrix: Matrix<f64>,
+    direction: &[f64],
+    scales: &[f64],
+) -> Option<[Vec<f64>; 2]> {
+    let size = direction.len();
+    matrix.entries.extend(direction.iter().zip(scales).map(|(direction, scale)| direction / (scale * scale)));
+    matrix.rows += 1;
+    matrix
+        .entries
+        .chunks_mut(size)
+        .for_each(|row| row.iter_mut().zip(scales).for_each(|(entry, scale)| *entry *= scale));
+    residual.iter_mut().for_each(|entry| *entry = -*entry);
+    residual.push(0.0);
+    let factors = matrix.factor()?;
+    Some(
+        [residual, unit(size, size - 1)]
+            .map(|right| factors.solve(&right).iter().zip(scales).map(|(x, scale)| x * scale).collect()),
+    )
 }
 
 #[derive(Clone)]
@@ -39,38 +72,30 @@ fn lost() -> Error {
 /// The solution in the plane through `y` that is normal to `direction`. Its tangent points the same way.
 pub fn correct<P: Problem>(
     problem: &P,
-    mut y: Vec<f64>,
+    start: Vec<f64>,
     direction: &[f64],
     near: &P::Point,
 ) -> Result<Station<P::Point>> {
-    let (size, scales, mut before) = (y.len(), problem.scales(&y), f64::INFINITY);
+    let (mut y, scales, mut before) = (start.clone(), problem.scales(&start), f64::INFINITY);
     for _ in 0..10 {
-        let (point, mut residual, mut matrix) = problem.evaluate(&y, near)?;
-        matrix.entries.extend(direction.iter().zip(&scales).map(|(direction, scale)| direction / (scale * scale)));
-        matrix.rows += 1;
-        matrix
-            .entries
-            .chunks_mut(size)
-            .for_each(|row| row.iter_mut().zip(&scales).for_each(|(entry, scale)| *entry *= scale));
-        residual.push(0.0);
-        let factors = matrix.factor().ok_or_else(lost)?;
-        let (step, tangent) = (factors.solve(&residual), factors.solve(&unit(size, size - 1)));
-        let length = largest(step.iter().copied());
+        let (point, solved) = problem.newton(&y, &start, direction, near)?;
+        let [step, tangent] = solved.ok_or_else(lost)?;
+        let length = inner(&step, &step, &scales).sqrt();
         if !all_finite(&step) || !all_finite(&tangent) || length > 2.0 * before {
             break;
         }
-        if length < 1e-13 || (length < 1e-8 && length > 0.1 * before) {
-            let norm = crate::numerics::norm(&tangent);
-            return Ok(Station {
-                y,
-                tangent: tangent.iter().zip(&scales).map(|(x, scale)| x * scale / norm).collect(),
-                point,
-            });
+        y = moved(&y, 1.0, &step);
+        if length < P::TOLERANCE || (length < 1e-8 && length > 0.1 * before) {
+            return Ok(Station { y, tangent: normalised(&tangent, &scales), point });
         }
-        y.iter_mut().zip(step).zip(&scales).for_each(|((y, step), scale)| *y -= step * scale);
         before = length;
     }
     Err(lost())
+}
+
+pub fn normalised(vector: &[f64], scales: &[f64]) -> Vec<f64> {
+    let length = inner(vector, vector, scales).sqrt();
+    vector.iter().map(|x| x / length).collect()
 }
 
 /// The point at that fraction of the way from `a` to `b`. On a branch point, where Newton's method has no footing,
@@ -88,8 +113,13 @@ pub fn between<P: Problem>(
     };
     let y: Vec<f64> =
         (0..chord.len()).map(|index| a.y[index] + fraction * (chord[index] + rest * bulge(index))).collect();
-    let interpolated =
-        || Some(Station { point: problem.evaluate(&y, &a.point).ok()?.0, y: y.clone(), tangent: a.tangent.clone() });
+    let interpolated = || {
+        Some(Station {
+            point: problem.newton(&y, &y, &chord, &a.point).ok()?.0,
+            y: y.clone(),
+            tangent: a.tangent.clone(),
+        })
+    };
     correct(problem, y.clone(), &chord, &a.point).ok().or_else(interpolated)
 }
 
@@ -127,7 +157,7 @@ pub fn advance<P: Problem>(
         station.y[index] = end;
         Ok((station, true))
     };
-    while *step > 1e-7 {
+    while *step > 1e-7_f64.max(100.0 * P::TOLERANCE) {
         let predicted = moved(&from.y, *step, &from.tangent);
         let tried: Result<_> = match exit(&predicted) {
             Some(exit) => land(&predicted, exit),

@@ -1,14 +1,16 @@
 //! Equilibria and what grows out of them. All of it works on the characteristic matrix, whatever the kind of model.
 
 pub mod branch;
-mod characteristic;
-mod continuation;
+pub mod characteristic;
+pub mod chart;
+pub mod continuation;
 mod crossing;
+pub mod curve;
 pub mod equilibrium;
 pub mod hopf;
-mod normal_form;
+pub mod normal_form;
 pub mod polynomial;
-mod refine;
+pub mod refine;
 mod roots;
 mod search;
 pub mod steady;

@@ -16,7 +16,9 @@ pub fn reach(shape: f64, rate: f64) -> f64 {
 }
 
 pub fn table(shape: f64, rate: f64) -> Option<Table> {
-    fit::table(&mut |lag| density(shape, rate, lag), &spaced(0.0, reach(shape, rate), 130), &[], true).ok()
+    let table =
+        fit::table(&mut |lag| density(shape, rate, lag), &spaced(0.0, reach(shape, rate), 130), &[], true).ok()?;
+    Some(Table { abscissa: -rate, ..table })
 }
 
 /// The Padé approximant of z^{−α} about `centre`, as a constant and terms weight/(z + pole).

@@ -2,7 +2,7 @@
 
 pub mod filter;
 mod fit;
-mod gamma;
+pub mod gamma;
 mod source;
 mod table;
 

@@ -42,6 +42,16 @@ impl Expr {
         }
     }
 
+    pub fn children_mut(&mut self) -> Vec<&mut Expr> {
+        match &mut self.form {
+            Form::Number(_) | Form::Name(_) => Vec::new(),
+            Form::At(_, time) => vec![time],
+            Form::Call(_, items) | Form::List(items) | Form::Logic(_, items) => items.iter_mut().collect(),
+            Form::Sum(items) | Form::Product(items) => items.iter_mut().map(|item| &mut item.1).collect(),
+            Form::Power(a, b) | Form::Compare(_, a, b) => vec![a, b],
+        }
+    }
+
     /// The first node, this one included, that passes the test.
     pub fn find(&self, test: &dyn Fn(&Expr) -> bool) -> Option<&Expr> {
         if test(self) { Some(self) } else { self.children().into_iter().find_map(|child| child.find(test)) }

@@ -46,6 +46,7 @@ fn balance(matrix: &mut Matrix<f64>) {
 }
 
 /// The largest eigenvalues of a linear map whose spectrum falls off quickly, by `steps` of Arnoldi's method.
+/// Those within the unit circle are kept only if a few steps fewer gave them too.
 pub fn dominant(apply: &dyn Fn(&[f64]) -> Vec<f64>, size: usize, steps: usize) -> Option<Vec<C64>> {
     let steps = steps.min(size);
     let mut hessenberg = Matrix::<f64>::zeros(steps, steps);
@@ -68,5 +69,13 @@ pub fn dominant(apply: &dyn Fn(&[f64]) -> Vec<f64>, size: usize, steps: usize) -
             subtract_multiple(&mut next, share, vector);
         }
     }
-    eigenvalues(Matrix::from_fn(basis.len(), basis.len(), |row, column| hessenberg[(row, column)]))
+    let ritz = |size: usize| eigenvalues(Matrix::from_fn(size, size, |row, column| hessenberg[(row, column)]));
+    let mut values = ritz(basis.len())?;
+    if basis.len() == steps && steps < size {
+        let earlier = ritz(steps - 4)?;
+        values.retain(|value| {
+            value.norm() > 0.99 || earlier.iter().any(|other| (value - other).norm() < 1e-3 * value.norm())
+        });
+    }
+    Some(values)
 }

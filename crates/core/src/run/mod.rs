@@ -3,19 +3,20 @@
 mod events;
 pub mod exponents;
 mod flow;
-mod history;
+pub mod history;
 mod lane;
 mod map;
 mod origins;
 pub mod probe;
 pub mod regime;
-mod sample;
+pub mod sample;
 pub mod scan;
 mod setup;
 pub mod simulate;
 mod stepper;
 mod tableau;
 
-pub use flow::{Exponents, Flow};
+pub use flow::{Exponents, Flow, Purpose};
 pub use lane::Stop;
 pub use origins::Origins;
+pub use setup::integrals;

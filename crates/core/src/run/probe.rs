@@ -16,7 +16,7 @@ pub struct Resolution {
     pub warning: Option<String>,
 }
 
-fn relative(relative: f64) -> Tolerance {
+pub fn relative(relative: f64) -> Tolerance {
     Tolerance { relative, absolute: None }
 }
 

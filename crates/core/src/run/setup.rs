@@ -31,7 +31,8 @@ impl Memory {
     }
 }
 
-fn integrals(block: &Block, history: &History, record: usize, now: f64) -> Vec<f64> {
+/// A block's states at `now`, from the past of one record.
+pub fn integrals(block: &Block, history: &History, record: usize, now: f64) -> Vec<f64> {
     let settled =
         block.refresh.is_infinite().then(|| history.constant(record).and_then(|level| block.settled(level))).flatten();
     settled.unwrap_or_else(|| block.integrals(&|lo, hi, visit| history.integrate(record, now, lo, hi, visit)))

@@ -1,13 +1,21 @@
 //! What the page asks for beyond the public calls. None of it is a promise to other programs.
 
+mod ages;
 mod behaviour;
+mod characteristic;
 mod evaluators;
+mod kernels;
 mod outline;
+mod reduction;
 mod scales;
 
+pub use ages::age_profiles;
 pub use behaviour::behaviour;
+pub use characteristic::characteristic;
 pub use evaluators::evaluations;
+pub use kernels::kernels;
 pub use outline::outline;
+pub use reduction::reduce;
 pub use scales::scales;
 
 use crate::{Branch, Error, Model, Options};
