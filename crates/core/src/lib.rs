@@ -29,6 +29,7 @@ mod run;
 mod system;
 #[doc(hidden)]
 pub mod views;
+pub mod xpp;
 
 pub use analysis::branch::{Branch, BranchPoint};
 pub use analysis::chart::Chart;

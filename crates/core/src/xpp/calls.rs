@@ -1,0 +1,199 @@
+//! XPPAUT's functions and special forms: `if`, `delay`, `shift`, `sum` and `int`.
+
+use super::{
+    formula::{Formula, Time},
+    printed::{Level, Printed, number},
+    statements::Role,
+};
+use crate::error::Result;
+
+/// XPPAUT's length of run when the file gives none.
+const USUAL_TOTAL: f64 = 20.0;
+
+const GATE_REMARK: &str = "XPPAUT's integrals start at t = 0, hence heaviside(t). Remove it to study equilibria.";
+const WINDOW_REMARK: &str = "A kernel with no exponential is cut off at the length of the run. Widen it to run longer.";
+
+impl Formula<'_, '_> {
+    /// What follows `word` and an opening bracket.
+    pub fn call(&mut self, word: &str) -> Result<Printed> {
+        if let Some(name) = self.context.names.get(word) {
+            let (spelling, count) = (name.spelling.clone(), name.declaration.arguments.len());
+            if name.declaration.role != Role::Function {
+                return Err(self.origin.error(word, format!("`{word}` is not a function. A product needs `*`.")));
+            }
+            return Ok(Printed::call(&spelling, &self.argument_list(word, count)?));
+        }
+        let lower = word.to_ascii_lowercase();
+        let (function, count) = match lower.as_str() {
+            "sin" | "tan" | "asin" | "atan" | "sinh" | "tanh" | "abs" | "sqrt" | "sign" => {
+                let argument = self.argument_list(word, 1)?;
+                let mut printed = Printed::call(&lower, &argument);
+                printed.vanishes = argument[0].vanishes;
+                return Ok(printed);
+            }
+            "cos" | "acos" | "cosh" | "exp" | "ln" | "log" | "log10" => (lower, 1),
+            "min" | "max" | "mod" => (lower, 2),
+            "heav" => ("heaviside".into(), 1),
+            "flr" => ("floor".into(), 1),
+            "atan2" => (self.atan2(), 2),
+            "ceil" => return Ok(Printed::call("floor", &[self.bracketed()?.negated()]).negated()),
+            "not" => return Ok(Printed::new(format!("not {}", self.bracketed()?.at(Level::Atom)), Level::Condition)),
+            "if" => return self.choice(),
+            "delay" | "shift" | "del_shft" => return self.displaced(&lower),
+            "sum" => return self.sum(),
+            "int" => return self.integral(),
+            "ran" | "normal" | "poisson" => return Err(self.origin.refusal(word, "noise")),
+            "besselj" | "bessely" | "besseli" | "erf" | "erfc" | "lgamma" => {
+                return Err(self.origin.refusal(word, "special functions"));
+            }
+            _ => return Err(self.origin.error(word, format!("`{word}` is not a declared function."))),
+        };
+        Ok(Printed::call(&function, &self.argument_list(word, count)?))
+    }
+
+    fn argument_list(&mut self, function: &str, count: usize) -> Result<Vec<Printed>> {
+        self.expect("(")?;
+        let mut arguments = vec![self.expression()?];
+        while self.accept(",") {
+            arguments.push(self.expression()?);
+        }
+        self.expect(")")?;
+        if arguments.len() != count {
+            let plural = if count == 1 { "" } else { "s" };
+            let message = format!("`{function}` takes {count} argument{plural}, not {}.", arguments.len());
+            return Err(self.origin.error(function, message));
+        }
+        Ok(arguments)
+    }
+
+    fn atan2(&mut self) -> String {
+        let context = &mut *self.context;
+        let name = context.atan2.get_or_insert_with(|| {
+            let name = context.names.fresh("atan2");
+            let body = "if(x == 0, sign(y)*pi/2, atan(y/x) + if(x > 0, 0, if(y < 0, -pi, pi)))";
+            context.companions.push(format!("{name}(y, x) = {body}"));
+            name
+        });
+        name.clone()
+    }
+
+    fn choice(&mut self) -> Result<Printed> {
+        let condition = self.bracketed()?;
+        self.expect("then")?;
+        let met = self.bracketed()?;
+        self.expect("else")?;
+        Ok(Printed::call("if", &[condition, met, self.bracketed()?]))
+    }
+
+    fn whole_number(&mut self, function: &str) -> Result<f64> {
+        let value = self.expression()?.constant.filter(|value| value.abs() < 1e9);
+        value.map(f64::trunc).ok_or_else(|| self.origin.refusal(function, "an index that is not a plain number"))
+    }
+
+    /// `shift(x, places)`, `delay(x, lag)`, or both at once.
+    fn displaced(&mut self, function: &str) -> Result<Printed> {
+        self.expect("(")?;
+        let word = self.take();
+        let offset = if function == "delay" {
+            0.0
+        } else {
+            self.expect(",")?;
+            self.whole_number(function)?
+        };
+        let names = &self.context.names;
+        let is_argument = self.arguments.iter().any(|(name, _)| name.eq_ignore_ascii_case(word));
+        let Some(name) = names.get(word).filter(|_| !is_argument) else {
+            return Err(self.origin.error(word, format!("`{function}` needs the name of a variable first.")));
+        };
+        let Some(name) = names.shifted(name, offset) else {
+            return Err(self.origin.error(function, format!("Nothing is declared {offset} places after `{word}`.")));
+        };
+        let (declared, spelling) = (&name.declaration.name, name.spelling.clone());
+        let printed = if function == "shift" {
+            let arguments = std::mem::take(&mut self.arguments);
+            let variable = self.variable(declared);
+            self.arguments = arguments;
+            variable?
+        } else {
+            self.expect(",")?;
+            let lag = self.expression()?.at(Level::Product);
+            self.context.delayed.insert(spelling.clone());
+            let discrete = self.context.file.discrete;
+            Printed::atom(if discrete { format!("{spelling}[n - {lag}]") } else { format!("{spelling}(t - {lag})") })
+        };
+        self.expect(")")?;
+        Ok(printed)
+    }
+
+    /// `sum(first, last)of(term)`, written out.
+    fn sum(&mut self) -> Result<Printed> {
+        self.expect("(")?;
+        let first = self.whole_number("sum")?;
+        self.expect(",")?;
+        let last = self.whole_number("sum")?;
+        self.expect(")")?;
+        self.expect("of")?;
+        let (start, outer) = (self.next, self.index.replace(first));
+        let mut sum = self.bracketed()?;
+        for index in first as i64 + 1..=last as i64 {
+            (self.next, self.index) = (start, Some(index as f64));
+            sum = sum.join("+", self.bracketed()?);
+        }
+        self.index = outer;
+        Ok(if last < first { Printed::number(0.0) } else { sum })
+    }
+
+    /// `int{K#u}` is the integral of K(t − s)·u(s) from 0 to t, and `int{u}` has K = 1.
+    fn integral(&mut self) -> Result<Printed> {
+        if self.peek() == "[" {
+            return Err(self.origin.refusal("int[", "singular kernels"));
+        }
+        if self.time != Time::Present || !self.arguments.is_empty() || self.context.file.discrete {
+            return Err(self.origin.refusal("int", "an integral inside a function, a map, a history or an integral"));
+        }
+        self.expect("{")?;
+        let inside: Vec<&str> = self.tokens[self.next..].iter().copied().take_while(|&token| token != "}").collect();
+        if let Some(past) = inside.iter().find(|token| token.eq_ignore_ascii_case("t'")) {
+            return self.variable(past);
+        }
+        let mut kernel = Printed::number(1.0);
+        let mut decays = false;
+        if let Some(end) = inside.iter().position(|&token| token == "#") {
+            let names = &self.context.names;
+            let is_function = |word: &str| names.get(word).is_some_and(|name| name.declaration.role == Role::Function);
+            decays = inside[..end].iter().any(|word| word.eq_ignore_ascii_case("exp") || is_function(word));
+            self.time = Time::Kernel;
+            kernel = self.expression()?;
+            self.expect("#")?;
+        }
+        self.time = Time::Integrand;
+        let integrand = self.expression()?;
+        self.time = Time::Present;
+        self.expect("}")?;
+        Ok(match kernel.constant {
+            Some(0.0) => kernel,
+            Some(1.0) => self.running_integral(integrand),
+            Some(_) => kernel.join("*", self.running_integral(integrand)),
+            None => self.memory(integrand, &kernel, decays),
+        })
+    }
+
+    fn running_integral(&mut self, integrand: Printed) -> Printed {
+        let name = self.context.names.fresh("integral");
+        self.context.companions.extend([format!("{name}' = {}", integrand.text), format!("history {name} = 0")]);
+        Printed::atom(name)
+    }
+
+    fn memory(&mut self, mut integrand: Printed, kernel: &Printed, decays: bool) -> Printed {
+        if !integrand.vanishes {
+            self.context.remarks.insert(GATE_REMARK);
+            integrand = Printed::atom("heaviside(t)").join("*", integrand);
+        }
+        let mut reach = "inf".to_owned();
+        if !decays {
+            self.context.remarks.insert(WINDOW_REMARK);
+            reach = number(self.context.file.total.unwrap_or(USUAL_TOTAL));
+        }
+        Printed::atom(format!("memory({}, kernel({}, 0, {reach}))", integrand.text, kernel.text))
+    }
+}

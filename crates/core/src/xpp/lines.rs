@@ -1,0 +1,172 @@
+//! The logical lines of a file up to `done`: continuations joined, and arrays written out.
+
+use std::ops::RangeInclusive;
+
+use super::LARGEST;
+use crate::error::{Error, Result, Span};
+
+/// Where a logical line starts in the file.
+#[derive(Clone, Copy)]
+pub struct Origin<'a> {
+    number: usize,
+    text: &'a str,
+}
+
+impl Origin<'_> {
+    /// An error that points at `word`, or at the whole line when the word is not on it.
+    pub fn error(self, word: &str, message: impl Into<String>) -> Error {
+        let (line, word) = (self.text.to_ascii_lowercase(), word.to_ascii_lowercase());
+        let joins = |text: Option<char>| text.is_some_and(is_name_part) && word.starts_with(is_name_part);
+        let alone = |&start: &usize| {
+            !joins(line[..start].chars().next_back()) && !joins(line[start + word.len()..].chars().next())
+        };
+        let found = line.match_indices(&word).map(|(start, _)| start).find(alone).filter(|_| !word.is_empty());
+        let (before, marked) = found.map_or(("", line.trim_end()), |start| (&line[..start], &word));
+        let units = |text: &str| text.encode_utf16().count();
+        Span { line: self.number, column: units(before) + 1, length: units(marked) }.error(message)
+    }
+
+    /// Refuses a feature that hopflab lacks.
+    pub fn refusal(self, word: &str, feature: &str) -> Error {
+        self.error(word, format!("hopflab cannot import {feature} (`{word}`)."))
+    }
+}
+
+pub struct Line<'a> {
+    pub text: String,
+    pub comment: Option<String>,
+    pub origin: Origin<'a>,
+}
+
+pub fn is_name_part(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+pub fn read(source: &str) -> Result<Vec<Line<'_>>> {
+    let mut lines = Vec::new();
+    let mut size = 0;
+    let mut joined = join(source).into_iter();
+    while let Some(line) = joined.next() {
+        let (range, group) = match take_range(&line)? {
+            Some((range, rest)) if line.text.starts_with('%') && rest.replace(' ', "") == "%[j]" => {
+                (range, joined.by_ref().take_while(|inner| !inner.text.starts_with('%')).collect())
+            }
+            Some((range, text)) => (range, vec![Line { text, ..line }]),
+            None => {
+                lines.push(line);
+                continue;
+            }
+        };
+        for index in range.clone().take_while(|_| !group.is_empty()) {
+            for member in &group {
+                let text = substitute(member, index)?;
+                size += text.len() + 1;
+                if size > LARGEST {
+                    return Err(member.origin.error("", format!("The arrays come to more than {LARGEST} bytes.")));
+                }
+                let comment = member.comment.as_ref().filter(|_| index == *range.start()).cloned();
+                lines.push(Line { text, comment, origin: member.origin });
+            }
+        }
+    }
+    Ok(lines)
+}
+
+fn join(source: &str) -> Vec<Line<'_>> {
+    let physical = source.split("\r\n").flat_map(|part| part.split(['\n', '\r']));
+    let mut origins = physical.zip(1..).map(|(text, number)| Origin { number, text });
+    let mut lines = Vec::new();
+    while let Some(origin) = origins.next() {
+        let mut whole: String = tidy(origin.text);
+        while whole.ends_with('\\') && !whole.starts_with(['#', '"']) {
+            whole.pop();
+            whole.extend(origins.next().map(|next| tidy(next.text)));
+        }
+        let (text, comment) = split_comment(&whole);
+        let lower = text.to_ascii_lowercase();
+        if !text.is_empty() && "done".starts_with(&lower) {
+            break;
+        }
+        lines.push(Line { text: text.to_owned(), comment: comment.map(str::to_owned), origin });
+    }
+    lines
+}
+
+/// Undoes what word processors and PDF files do to a line.
+fn tidy(text: &str) -> String {
+    let plain = text.chars().filter_map(|character| match character {
+        '\u{feff}' | '\u{200b}'..='\u{200d}' | '\u{2060}' | '\u{ad}' => None,
+        '−' | '–' | '‐' | '‑' => Some('-'),
+        '’' | '‘' | '′' | '´' => Some('\''),
+        '“' | '”' => Some('"'),
+        _ if character.is_whitespace() || character.is_control() => Some(' '),
+        _ => Some(character),
+    });
+    plain.collect::<String>().trim().to_owned()
+}
+
+/// Inside braces `#` means convolution, and `#include` is a statement.
+fn split_comment(line: &str) -> (&str, Option<&str>) {
+    if line.starts_with("#include ") {
+        return (&line[1..], None);
+    }
+    let mut depth = 0;
+    for (at, character) in line.char_indices() {
+        match character {
+            '{' => depth += 1,
+            '}' => depth -= 1,
+            '#' | '"' if depth <= 0 && (character == '#' || at == 0) => {
+                return (line[..at].trim_end(), Some(&line[at + 1..]));
+            }
+            _ => {}
+        }
+    }
+    (line, None)
+}
+
+/// The range of a line that has `[first..last]`, and the line with `[j]` in its place.
+fn take_range(line: &Line) -> Result<Option<(RangeInclusive<i64>, String)>> {
+    let Some((before, inside, after)) = brackets(&line.text) else { return Ok(None) };
+    let Some((first, last)) = inside.split_once("..") else { return Ok(None) };
+    match (first.trim().parse::<i32>(), last.trim().parse::<i32>()) {
+        (Ok(first), Ok(last)) if first <= last => Ok(Some((first.into()..=last.into(), format!("{before}[j]{after}")))),
+        _ => Err(line.origin.error(inside, "An array needs a rising range of whole numbers, as in `[1..10]`.")),
+    }
+}
+
+fn brackets(text: &str) -> Option<(&str, &str, &str)> {
+    let (before, rest) = text.split_once('[')?;
+    let (inside, after) = rest.split_once(']')?;
+    Some((before, inside, after))
+}
+
+/// Puts numbers for `[j]`, `[j+1]`, `[j-1]`, `[j*2]` and `[3]`.
+fn substitute(line: &Line, index: i64) -> Result<String> {
+    let mut text = String::new();
+    let mut rest = line.text.as_str();
+    while let Some((before, inside, after)) = brackets(rest) {
+        text += before;
+        rest = after;
+        if before.to_ascii_lowercase().ends_with("int") && after.starts_with('{') {
+            text += &format!("[{inside}]");
+            continue;
+        }
+        let subscript = inside.replace(' ', "").to_ascii_lowercase();
+        let whole = |digits: &str| digits.parse::<i32>().ok().map(i64::from);
+        let value = match subscript.strip_prefix('j') {
+            None => whole(&subscript),
+            Some("") => Some(index),
+            Some(product) if product.starts_with('*') => whole(&product[1..]).map(|factor| index * factor),
+            Some(sum) => whole(sum).filter(|_| sum.starts_with(['+', '-'])).map(|offset| index + offset),
+        };
+        let mend = "A subscript must look like `[j]`, `[j+1]`, `[j-1]` or `[j*2]`.";
+        match value.ok_or_else(|| line.origin.error(&format!("[{inside}]"), mend))? {
+            value if value >= 0 => text += &value.to_string(),
+            _ if before.ends_with(is_name_part) => {
+                return Err(line.origin.error(inside, format!("The subscript `{inside}` is negative at j = {index}.")));
+            }
+            value => text += &format!("({value})"),
+        }
+    }
+    Ok(text + rest)
+}

@@ -1,0 +1,33 @@
+//! Translates XPPAUT's `.ode` files to hopflab's model language. What has no counterpart is refused by name and line.
+//!
+//! The stages: text → `lines` (arrays written out) → `statements` → `names` → `write`, which calls `formula`.
+
+mod calls;
+mod formula;
+mod lines;
+mod names;
+mod printed;
+mod statements;
+mod tokens;
+mod write;
+
+use crate::error::{Error, Result};
+
+/// The most bytes of a file, of the file with its arrays written out, and of its translation.
+const LARGEST: usize = 1_000_000;
+
+/// The text of an XPPAUT `.ode` file as a hopflab model's text. An error's line is that of the `.ode` file.
+///
+/// ```
+/// let text = hopflab_core::xpp::translate("x'=-a*delay(x,1)\npar a=2\nx(0)=1\n@ delay=1").unwrap();
+/// assert!(text.starts_with("x' = -a*x(t - 1)\na = 2\n"));
+/// ```
+pub fn translate(source: &str) -> Result<String> {
+    if source.len() > LARGEST {
+        return Err(Error::new(format!("The file has {} bytes, and the limit is {LARGEST}.", source.len())));
+    }
+    let lines = lines::read(source)?;
+    let file = statements::read(&lines)?;
+    let output = write::write(&file)?;
+    Ok(output.iter().map(|(text, _)| format!("{text}\n")).collect())
+}
