@@ -6,7 +6,7 @@ const xppSigns = [
   /^\s*(?!initial\s)(p|pa|par\w*|i|init|au|aux|n|num\w*|volt\w*|solve?|special)\s+[^\s=]+\s*[=,]/i,
   /^\s*(wiener|markov|table|global|b[n]?dry)\s+[\w-]/i,
   /^\s*(@\s*\w+\s*=|done\s*$)/i,
-  /^\s*\w+(\(t\+1\)\s*=|\[\d+\.\.\d+\])/i,
+  /^\s*\w+\[\d+\.\.\d+\]/,
   /=.*\bint[{[]/i,
 ];
 

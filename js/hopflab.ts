@@ -3,6 +3,7 @@ import { bindings, initialise } from "./engine.ts";
 import { Model } from "./model.ts";
 import { list } from "./options.ts";
 
+export { decodeText, looksLikeXpp } from "./files.ts";
 export type * from "./types.ts";
 export type { Model };
 

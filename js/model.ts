@@ -1,5 +1,6 @@
 /** The public `Model`. It holds only its text, so there is nothing to free. */
 import { call, start } from "./engine.ts";
+import { fromXpp } from "./files.ts";
 import { text as checkedText } from "./options.ts";
 import type * as T from "./types.ts";
 
@@ -15,6 +16,11 @@ export class Model {
   /** Throws a `ModelError` at the first mistake. */
   static parse(text: string): Model {
     return new Model(checkedText(text, "text"));
+  }
+
+  /** Imports the text of an XPPAUT `.ode` file. A `ModelError` points into that text. */
+  static fromXpp(text: string): Model {
+    return new Model(fromXpp(checkedText(text, "text")));
   }
 
   /** A run that is stepped by hand, and whose parameters can change on the way. */

@@ -70,6 +70,7 @@ fn what_cannot_be_imported_is_refused_by_name_and_line() {
         ("y=int{t*x}", "inside an integrand"),
         ("y=erf(x)", "special functions"),
         ("y=sum(0,x)of(i')", "plain number"),
+        ("y'=delay(x,y)", "delay"),
         ("@ dt=-.1", "backwards"),
         ("frobnicate x", "`frobnicate`"),
         ("y=2*z", "`z` is not declared"),
@@ -94,12 +95,12 @@ fn what_cannot_be_imported_is_refused_by_name_and_line() {
 #[test]
 fn sizes_have_limits() {
     for (source, cause) in [
-        ("#".repeat(1_000_001), "limit"),
+        ("#".repeat(200_001), "limit"),
         ("x[0..2000000000]'=1".to_owned(), "arrays"),
         ("x'=sum(0,999999999)of(sum(0,999999999)of(x))".to_owned(), "too long"),
         (format!("x'={}x", "(".repeat(100_000)), "nested"),
         (format!("x'={}x", "-".repeat(100_000)), "nested"),
-        (format!("x'=x{}", "^x".repeat(400_000)), "too long"),
+        (format!("x'=x{}", "^x".repeat(90_000)), "too long"),
     ] {
         let error = translate(&source).unwrap_err();
         assert!(error.message.contains(cause), "{error:?}");

@@ -1,5 +1,5 @@
 //! WebAssembly bindings. No mathematics lives here.
 
 mod calls;
-mod linker;
 mod files;
+mod linker;

@@ -12,9 +12,10 @@ mod tokens;
 mod write;
 
 use crate::error::{Error, Result};
+use crate::{Model, limits};
 
 /// The most bytes of a file, of the file with its arrays written out, and of its translation.
-const LARGEST: usize = 1_000_000;
+const LARGEST: usize = limits::TEXT_BYTES;
 
 /// The text of an XPPAUT `.ode` file as a hopflab model's text. An error's line is that of the `.ode` file.
 ///
@@ -29,5 +30,11 @@ pub fn translate(source: &str) -> Result<String> {
     let lines = lines::read(source)?;
     let file = statements::read(&lines)?;
     let output = write::write(&file)?;
-    Ok(output.iter().map(|(text, _)| format!("{text}\n")).collect())
+    let text: String = output.iter().map(|(text, _)| format!("{text}\n")).collect();
+    // The language has rules of its own, on delays for one. Its faults are reported at the line that they came from.
+    Model::parse(&text).map_err(|fault| match output.get(fault.line.wrapping_sub(1)) {
+        Some((_, Some(origin))) => origin.error("", fault.message),
+        _ => Error::new(fault.message),
+    })?;
+    Ok(text)
 }
