@@ -113,6 +113,8 @@ export interface Calls extends PublicCalls {
   parameters: Call<Record<string, never>, T.Parameter[]>;
   outline: Call<Record<string, never>, Outline>;
   scales: Call<T.Options, Scales>;
+  /** The `lag` of `scales`, without its cost. */
+  lag: Call<T.Options, number>;
   /** The branch through `near` at `from`. */
   branch: Call<T.BifurcationsOptions, Branch>;
   /** Every branch that a search finds in the range; the first passes through `near` at the present parameters. */

@@ -36,5 +36,8 @@ export async function load(): Promise<Hopflab> {
     loading = undefined;
     throw error;
   }
-  return { Model, imaginaryRoots: (coefficients) => bindings.imaginaryRoots(new Float64Array(list(coefficients, "coefficients"))) };
+  return {
+    Model,
+    imaginaryRoots: (coefficients) => bindings.imaginaryRoots(new Float64Array(list(coefficients, "coefficients"))),
+  };
 }

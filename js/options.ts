@@ -109,6 +109,7 @@ const accepted: Record<keyof Calls | "start", readonly Key[]> = {
   parameters: [],
   outline: [],
   scales: [],
+  lag: [],
   branch,
   branches: branch,
   characteristic: ["near"],

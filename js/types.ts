@@ -202,6 +202,8 @@ export interface CurvePoint {
   omega?: number;
   l1?: number;
   criticality?: HopfPoint["criticality"];
+  /** The curve was outside the bounds between the point before and this one. */
+  afterGap: boolean;
 }
 
 export interface Curve {

@@ -4,7 +4,7 @@
 //! over age are hidden algebraic signals. A density's signal is its birth rate.
 
 use crate::error::Span;
-use crate::expression::{Graph, Id};
+use crate::expression::{Graph, Id, Input};
 use serde::Serialize;
 
 /// A parameter, with its value in the text and its slider's range.
@@ -139,6 +139,12 @@ impl Equations {
         self.outputs.iter().map(|output| output.1).collect()
     }
 
+    /// A signal's present value.
+    pub fn present(&mut self, signal: usize) -> Id {
+        let tap = self.taps.iter().position(|tap| tap.signal == signal && tap.window == Window::Present);
+        self.graph.input(Input::Tap(tap.unwrap_or_default()))
+    }
+
     /// Adds a signal and the tap on its present value, and gives that tap as an expression.
     pub fn add_signal(&mut self, signal: Signal) -> Id {
         self.taps.push(Tap {
@@ -148,6 +154,6 @@ impl Equations {
             text: String::new(),
         });
         self.signals.push(signal);
-        self.graph.input(crate::expression::Input::Tap(self.taps.len() - 1))
+        self.graph.input(Input::Tap(self.taps.len() - 1))
     }
 }

@@ -73,6 +73,7 @@ pub fn call(text: &str, name: &str, options: JsValue) -> Result<JsValue, JsValue
         "reduce" => answer(views::reduce(model, options)),
         "ageProfiles" => answer(views::age_profiles(model, options)),
         "outline" => plain(&views::outline(model)),
+        "lag" => answer(views::lag(model, options)),
         "scales" => answer(views::scales(model, options)),
         "branches" => answer(views::branches(model, options)),
         "behaviour" => answer(views::behaviour(model, options)),

@@ -21,10 +21,13 @@ use serde::Serialize;
 
 const MOST_STEPS: usize = 2000;
 const LONGEST_STEP: f64 = 1.0 / 30.0;
+/// A curve is followed this share of the bounds' width beyond them, in case it comes back.
+const DETOUR: f64 = 0.2;
 /// The curve ends when the frequency has fallen by this factor. The parameters are then off by its square.
 const LEAST_FREQUENCY: f64 = 1e-4;
 
 #[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct CurvePoint {
     /// The two parameters.
@@ -33,6 +36,8 @@ pub struct CurvePoint {
     pub omega: Option<f64>,
     pub l1: Option<f64>,
     pub criticality: Option<Criticality>,
+    /// The curve was outside the bounds between the point before and this one.
+    pub after_gap: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -144,6 +149,7 @@ impl Locus<'_> {
             omega,
             l1: cubic.map(|cubic| cubic.0 / l1_divisor(steady, mode.lambda.im)),
             criticality: cubic.map(|(real_part, error)| Criticality::of(real_part, error)),
+            after_gap: false,
         }
     }
 
@@ -201,13 +207,46 @@ impl Locus<'_> {
         (found, steps_to_axis)
     }
 
+    /// How far outside the bounds a point is, as a share of their width; negative inside.
+    fn excess(&self, y: &[f64]) -> f64 {
+        let excess = |&(index, [lo, hi]): &Bound| (lo - y[index]).max(y[index] - hi) / (hi - lo);
+        excess(&self.bounds[0]).max(excess(&self.bounds[1]))
+    }
+
+    /// Where the curve comes back, if it does so without straying far. `here` is where it leaves the bounds.
+    fn return_point(&self, mut here: Station<Point>) -> Option<Station<Point>> {
+        let (mut wider, mut step) = (self.bounds.clone(), LONGEST_STEP / 4.0);
+        wider[..2]
+            .iter_mut()
+            .for_each(|(_, [lo, hi])| (*lo, *hi) = (*lo - DETOUR * (*hi - *lo), *hi + DETOUR * (*hi - *lo)));
+        for _ in 0..100 {
+            let Advance::Moved(next) = advance(self, &here, &mut step, &wider) else { return None };
+            let (before, after) = (self.excess(&here.y), self.excess(&next.y));
+            if after < 0.0 {
+                let excess = &mut |fraction| Some(self.excess(&between(self, &here, &next, fraction)?.y));
+                let fraction =
+                    if before > 0.0 { zero_between(excess, (0.0, before), (1.0, after), 1e-12) } else { 1.0 };
+                return between(self, &here, &next, (fraction + 1e-10).min(1.0));
+            }
+            (here, step) = (next, step.min(LONGEST_STEP));
+        }
+        None
+    }
+
     /// Adds one way of the curve, without its start. True if it came back there.
     fn follow(&self, start: &Station<Point>, curve: &mut Curve) -> Result<bool> {
         let (mut here, mut reading, mut step) = (start.clone(), Self::read(&start.point)?, LONGEST_STEP / 4.0);
         for count in 0..MOST_STEPS {
-            let (mut next, has_arrived) = match advance(self, &here, &mut step, &self.bounds) {
-                Advance::Moved(next) => (next, false),
-                Advance::Arrived(next) => (next, true),
+            let is_leaving = |&(index, [lo, hi]): &Bound| {
+                (here.y[index] <= lo && here.tangent[index] < 0.0) || (here.y[index] >= hi && here.tangent[index] > 0.0)
+            };
+            if self.bounds.iter().any(is_leaving) {
+                let Some(back) = self.return_point(here) else { return Ok(false) };
+                curve.points.push(CurvePoint { after_gap: true, ..self.point(&back.point) });
+                (reading, here) = (Self::read(&back.point)?, back);
+            }
+            let mut next = match advance(self, &here, &mut step, &self.bounds) {
+                Advance::Moved(next) | Advance::Arrived(next) => next,
                 Advance::Stuck(cause) => return Err(cause),
             };
             let is_closed = count > 2 && closes(start, &here, &next, &self.scales(&here.y));
@@ -232,8 +271,8 @@ impl Locus<'_> {
                 curve.special.push(CurveSpecial { kind, values: self.values(&point.0) });
             }
             curve.points.push(self.point(&next.point));
-            if has_arrived || is_closed {
-                return Ok(is_closed);
+            if is_closed {
+                return Ok(true);
             }
             if next.y.iter().zip(&self.equilibria.sizes).any(|(x, size)| x.abs() > 1e6 * size)
                 || next.point.1.lambda.im > 1e4 * self.root.im
@@ -295,13 +334,14 @@ impl Model {
             warning,
         };
         for sign in [-1.0, 1.0] {
+            // The mark of a gap belongs to the point after it, which is the other one once the list is turned round.
             curve.points.reverse();
+            (1..curve.points.len()).rev().for_each(|index| {
+                curve.points[index].after_gap = std::mem::take(&mut curve.points[index - 1].after_gap)
+            });
             curve.special.reverse();
             let way = Station { tangent: moved(&vec![0.0; y.len()], sign, &start.tangent), ..start.clone() };
-            let is_leaving = |&(index, [lo, hi]): &Bound| {
-                (y[index] <= lo && way.tangent[index] < 0.0) || (y[index] >= hi && way.tangent[index] > 0.0)
-            };
-            match if locus.bounds.iter().any(is_leaving) { Ok(false) } else { locus.follow(&way, &mut curve) } {
+            match locus.follow(&way, &mut curve) {
                 Ok(true) => break,
                 Ok(false) => {}
                 Err(cause) => {

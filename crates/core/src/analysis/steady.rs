@@ -174,8 +174,12 @@ impl Steady {
         let mut setbacks = 0;
         for _ in 0..100 {
             let (residual, start) = (self.residual(), self.signals.clone());
-            if !all_finite(&residual) || residual.iter().all(|&entry| entry == 0.0) {
-                return all_finite(&residual);
+            if !all_finite(&residual) {
+                return false;
+            }
+            if residual.iter().all(|&entry| entry == 0.0) {
+                self.tidy(sizes);
+                return true;
             }
             let length = |step: &[f64]| {
                 largest(step.iter().zip(&start).zip(sizes).map(|((step, x), size)| step / (x.abs() + 1e-3 * size)))

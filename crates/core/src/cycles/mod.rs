@@ -1,5 +1,6 @@
 //! Periodic orbits by collocation on an adaptive mesh, continued from a Hopf point.
 
+mod chains;
 mod collocation;
 mod follow;
 mod linear;
@@ -92,6 +93,7 @@ impl Model {
             }
             cycles.warning = warning.or_else(|| (error(&hopf) > 1e-4).then(|| unconverged(error(&hopf))));
         }
+        hopf.steady = chains::written_out(self, &hopf.steady, parameter)?;
         let (steady, value) = (&hopf.steady, hopf.steady.parameters()[parameter]);
         if value < range[0] || value > range[1] {
             return Err(Error::new(format!(

@@ -304,8 +304,7 @@ impl<'a> Lowering<'a> {
         };
         let equations = &mut self.equations;
         if let Some(same) = equations.totals.iter().find(|total| total.integrand == integrand && total.ages == ages) {
-            let tap = equations.taps.iter().position(|tap| tap.signal == same.signal).unwrap_or_default();
-            return Ok(equations.graph.input(Input::Tap(tap)));
+            return Ok(equations.present(same.signal));
         }
         equations.totals.push(Total { signal: equations.signals.len(), integrand, ages, span });
         Ok(self.hidden_signal(name, integrand))

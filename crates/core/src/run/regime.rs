@@ -170,7 +170,17 @@ impl Watcher {
                 (pattern..count).map(|index| maxima[index].value - maxima[index - pattern].value).collect();
             changes.iter().zip(&changes[pattern..]).all(|(a, b)| a * b >= 0.0 || a.abs().max(b.abs()) <= SAME * range)
         };
-        let is_transient = count < 6 || [1, 2, 3, 4, 8].into_iter().filter(|pattern| 3 * pattern <= count).any(drifts);
+        // So does one that beats, as seen from a distance: the swing of each quarter is well below the last's, or above.
+        let swing = |part: &[Extremum]| {
+            part.iter().map(|e| e.value).fold(f64::MIN, larger) - part.iter().map(|e| e.value).fold(f64::MAX, smaller)
+        };
+        let swings: Vec<f64> = self.extrema.chunks_exact((self.extrema.len() / 4).max(1)).map(swing).collect();
+        let is_fading = swings.windows(2).all(|pair| pair[1] < 0.95 * pair[0])
+            || swings.windows(2).all(|pair| 0.95 * pair[1] > pair[0]);
+        let is_transient = count < 6
+            || is_fading
+            || range < 500.0 * rtol * self.last.abs()
+            || [1, 2, 3, 4, 8].into_iter().filter(|pattern| 3 * pattern <= count).any(drifts);
         undecided(if is_transient { Regime::Unsettled } else { Regime::Aperiodic })
     }
 }

@@ -16,7 +16,7 @@ pub use evaluators::evaluations;
 pub use kernels::kernels;
 pub use outline::outline;
 pub use reduction::reduce;
-pub use scales::scales;
+pub use scales::{lag, scales};
 
 use crate::{Branch, Error, Model, Options};
 

@@ -36,9 +36,15 @@ impl Model {
         roots.take(2).find(|root| root.im > -4.0 * root.re && root.im > 0.0).map(|root| std::f64::consts::TAU / root.im)
     }
 
+    /// The longest delay or median memory, and for a map at least 1.
+    fn lag_at(&self, parameters: &[f64]) -> Result<f64> {
+        let kernels = self.system(parameters, 0)?.kernels(parameters)?;
+        Ok(largest(kernels.iter().map(|kernel| kernel.quantile(0.5))).max(f64::from(self.equations().discrete)))
+    }
+
     pub(crate) fn scales_at(&self, parameters: &[f64]) -> Result<Scales> {
         let (system, discrete) = (self.system(parameters, 0)?, self.equations().discrete);
-        let lag = largest(system.kernels(parameters)?.iter().map(|kernel| kernel.quantile(0.5)));
+        let lag = self.lag_at(parameters)?;
         let lifetime = largest(system.element_ends(parameters).iter().map(|ends| ends[1]));
         let seen = glimpse(self, parameters)?;
         let until = match (self.natural_period(parameters), seen.means) {
@@ -50,10 +56,14 @@ impl Model {
         let until = rounded_up(until.max(8.0 * lag).max(2.0 * lifetime).max(if discrete { 50.0 } else { 1e-200 }));
         let (transient, duration) =
             if discrete { ((5.0 * until).max(1000.0), (2.0 * until).max(200.0)) } else { (5.0 * until, 1.5 * until) };
-        Ok(Scales { until, transient, duration, lag: if discrete { lag.max(1.0) } else { lag } })
+        Ok(Scales { until, transient, duration, lag })
     }
 }
 
 pub fn scales(model: &Model, options: &Options) -> Result<Scales> {
     model.scales_at(&model.parameter_values(options)?)
+}
+
+pub fn lag(model: &Model, options: &Options) -> Result<f64> {
+    model.lag_at(&model.parameter_values(options)?)
 }
