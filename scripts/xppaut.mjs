@@ -21,7 +21,8 @@ const tolerance = 1e-3;
  * @returns {number[][]}
  */
 function runXppaut(source) {
-  const body = source.split(/^\s*d(?:one)?\s*$/im)[0].replace(/^\s*only .*$/gim, "");
+  // `only` would drop columns, and each `set` would get a run of its own.
+  const body = source.split(/^\s*d(?:one)?\s*$/im)[0].replace(/^\s*(only .*|set [^}]*})/gim, "");
   const total = Math.min(Number(/^\s*@.*\btotal=([\d.e]+)/im.exec(body)?.[1] ?? 20), longest);
   // Integrals cost the square of the number of steps. A history is sampled one step late, so delays need many.
   const steps = /int\{/i.test(body) ? 4000 : 200000;

@@ -31,6 +31,7 @@ fn brackets_keep_the_meaning() {
         ("x*(-1e-7)", "x*(-1e-7)"),
         ("ceil(x)^2", "(-floor(-x))^2"),
         ("sum(1,2)of(i'*x)*3", "(1*x + 2*x)*3"),
+        ("x1[2]\nx12=x", "x12"),
         ("delay(x,1+2)", "x(t - (1 + 2))"),
     ] {
         has_lines(&format!("x'={theirs}"), &[&format!("x' = {ours}")]);
@@ -71,6 +72,7 @@ fn what_cannot_be_imported_is_refused_by_name_and_line() {
         ("y=erf(x)", "special functions"),
         ("y=sum(0,x)of(i')", "plain number"),
         ("y'=delay(x,y)", "delay"),
+        ("\u{1b}[1my=1", "control character"),
         ("@ dt=-.1", "backwards"),
         ("frobnicate x", "`frobnicate`"),
         ("y=2*z", "`z` is not declared"),

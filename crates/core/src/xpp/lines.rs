@@ -47,19 +47,23 @@ pub fn read(source: &str) -> Result<Vec<Line<'_>>> {
     let mut size = 0;
     let mut joined = join(source).into_iter();
     while let Some(line) = joined.next() {
+        if let Some(control) = line.text.chars().find(|character| character.is_control()) {
+            let message = format!("The control character `{}` has no meaning in a model.", control.escape_unicode());
+            return Err(line.origin.error(&control.to_string(), message));
+        }
         let (range, group) = match take_range(&line)? {
             Some((range, rest)) if line.text.starts_with('%') && rest.replace(' ', "") == "%[j]" => {
                 (range, joined.by_ref().take_while(|inner| !inner.text.starts_with('%')).collect())
             }
             Some((range, text)) => (range, vec![Line { text, ..line }]),
             None => {
-                lines.push(line);
+                lines.push(Line { text: substitute(&line, None)?, ..line });
                 continue;
             }
         };
         for index in range.clone().take_while(|_| !group.is_empty()) {
             for member in &group {
-                let text = substitute(member, index)?;
+                let text = substitute(member, Some(index))?;
                 size += text.len() + 1;
                 if size > LARGEST {
                     return Err(member.origin.error("", format!("The arrays come to more than {LARGEST} bytes.")));
@@ -99,7 +103,7 @@ fn tidy(text: &str) -> String {
         '−' | '–' | '‐' | '‑' => Some('-'),
         '’' | '‘' | '′' | '´' => Some('\''),
         '“' | '”' => Some('"'),
-        _ if character.is_whitespace() || character.is_control() => Some(' '),
+        _ if character.is_whitespace() => Some(' '),
         _ => Some(character),
     });
     plain.collect::<String>().trim().to_owned()
@@ -141,7 +145,7 @@ fn brackets(text: &str) -> Option<(&str, &str, &str)> {
 }
 
 /// Puts numbers for `[j]`, `[j+1]`, `[j-1]`, `[j*2]` and `[3]`.
-fn substitute(line: &Line, index: i64) -> Result<String> {
+fn substitute(line: &Line, index: Option<i64>) -> Result<String> {
     let mut text = String::new();
     let mut rest = line.text.as_str();
     while let Some((before, inside, after)) = brackets(rest) {
@@ -155,15 +159,18 @@ fn substitute(line: &Line, index: i64) -> Result<String> {
         let whole = |digits: &str| digits.parse::<i32>().ok().map(i64::from);
         let value = match subscript.strip_prefix('j') {
             None => whole(&subscript),
-            Some("") => Some(index),
-            Some(product) if product.starts_with('*') => whole(&product[1..]).map(|factor| index * factor),
-            Some(sum) => whole(sum).filter(|_| sum.starts_with(['+', '-'])).map(|offset| index + offset),
+            Some("") => index,
+            Some(product) if product.starts_with('*') => index.zip(whole(&product[1..])).map(|(j, factor)| j * factor),
+            Some(sum) if sum.starts_with(['+', '-']) => index.zip(whole(sum)).map(|(j, offset)| j + offset),
+            Some(_) => None,
         };
-        let mend = "A subscript must look like `[j]`, `[j+1]`, `[j-1]` or `[j*2]`.";
+        let mend = "A subscript is a whole number or, in an array, like `[j]`, `[j+1]`, `[j-1]` or `[j*2]`.";
         match value.ok_or_else(|| line.origin.error(&format!("[{inside}]"), mend))? {
             value if value >= 0 => text += &value.to_string(),
-            _ if before.ends_with(is_name_part) => {
-                return Err(line.origin.error(inside, format!("The subscript `{inside}` is negative at j = {index}.")));
+            value if before.ends_with(is_name_part) => {
+                return Err(line
+                    .origin
+                    .error(inside, format!("The subscript `{inside}` comes to {value}, which is negative.")));
             }
             value => text += &format!("({value})"),
         }
