@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 use crate::language::print::rounded;
 use crate::model::Model;
 use crate::numerics::linear::Matrix;
-use crate::numerics::{largest, least_by, sort_by_key, with};
+use crate::numerics::scalar::zero_between;
+use crate::numerics::{largest, least_by, real, sort_by_key, with};
 use crate::options::{Options, Values, required};
 use serde::Serialize;
 
@@ -183,9 +184,27 @@ impl Model {
             let (found, steps_to_axis) = crossings(&reading, &next_reading, &|fraction| {
                 Some((between(&problem, &here, &next, fraction)?.point, None))
             });
+            // Seen from its curved branch, a pitchfork is a turn at which a root touches zero and goes back.
+            let has_turned = here.tangent[n] * next.tangent[n] < 0.0;
+            if has_turned && found.iter().all(|crossing| crossing.root.im != 0.0) {
+                let along = |fraction: f64| between(&problem, &here, &next, fraction);
+                let fraction = zero_between(
+                    &mut |fraction| Some(along(fraction)?.tangent[n]),
+                    (0.0, here.tangent[n]),
+                    (1.0, next.tangent[n]),
+                    1e-5,
+                );
+                let turn = along(fraction).map(|station| Critical {
+                    kind: Kind::Branch,
+                    steady: station.point,
+                    root: real(0.0),
+                    is_multiple: false,
+                });
+                stretch.special.extend(turn);
+            }
             for crossing in found {
                 stretch.points.push(mark(&crossing.steady, reading.is_stable() || next_reading.is_stable()));
-                stretch.special.push(Critical::new(crossing, here.tangent[n] * next.tangent[n] < 0.0));
+                stretch.special.push(Critical::new(crossing, has_turned));
             }
             stretch.points.push(mark(&next.point, next_reading.is_stable()));
             if has_arrived || stretch.is_closed {

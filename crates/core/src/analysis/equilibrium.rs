@@ -80,6 +80,13 @@ impl Model {
         let unstable = characteristic.unstable(MARGIN).ok_or_else(uncounted)?.count;
         let stable = unstable == 0 && roots.first().is_none_or(|root| root.re < -MARGIN * radius);
         let is_missing = !found.is_complete || (unstable > 0 && roots.first().is_none_or(|root| root.re <= 0.0));
+        let remark = match () {
+            _ if is_missing => Some("Not every root that was counted could be found, so the list has gaps."),
+            _ if !steady.is_isolated() => Some(
+                "This equilibrium is degenerate, and may be one of a continuum, as when the model conserves a quantity.",
+            ),
+            _ => None,
+        };
         let shown = |root: &C64| match characteristic.discrete {
             true if characteristic.is_real(*root) => Complex { re: root.exp().re, im: 0.0 },
             true => Complex::of(root.exp()),
@@ -90,9 +97,7 @@ impl Model {
             stable,
             roots: roots.iter().take(wanted).map(shown).collect(),
             unstable,
-            warning: warning.or_else(|| {
-                is_missing.then(|| "Not every root that was counted could be found, so the list has gaps.".into())
-            }),
+            warning: warning.or(remark.map(String::from)),
         })
     }
 

@@ -12,7 +12,9 @@ use crate::numerics::eigen::eigenvalues;
 use crate::numerics::linear::Matrix;
 use crate::numerics::{C64, scattered, sort_by_key};
 
+/// Past these, counting is quicker than a dense eigensolve.
 const LARGEST_MATRIX: usize = 160;
+const MOST_STAGES: usize = 40;
 
 pub struct Roots {
     /// Rightmost first, one of each pair. For maps, the logarithms of the multipliers.
@@ -78,8 +80,7 @@ impl Characteristic<'_> {
     /// At least `wanted` roots where there are that many to be trusted, and maybe more.
     pub fn roots(&mut self, wanted: usize, radius: f64) -> Roots {
         let is_too_fine = !self.steady.system.elements.is_empty() && self.steady.size() > LARGEST_MATRIX;
-        let matrix =
-            self.steady.linear_matrix(if self.discrete { 60 } else { LARGEST_MATRIX }).filter(|_| !is_too_fine);
+        let matrix = self.steady.linear_matrix(MOST_STAGES).filter(|_| !is_too_fine);
         let mut roots = match matrix.and_then(eigenvalues) {
             Some(values) => Roots { list: self.polished(values, wanted, radius), is_complete: true },
             None => self.enclosed(wanted, radius),

@@ -86,7 +86,7 @@ impl Steady {
             .all(|((a, b), size)| (a - b).abs() <= 1e-6 * (a.abs() + 1e-2 * size))
     }
 
-    fn is_isolated(&self) -> bool {
+    pub fn is_isolated(&self) -> bool {
         let mut matrix = self.at_rest();
         !all_finite(&matrix.entries) || {
             let kick: Vec<f64> = (0..self.size())
@@ -129,7 +129,9 @@ impl Model {
         let scaled = |factor: f64| sizes[..declared].iter().map(|size| factor * size).collect::<Vec<f64>>();
         let decades =
             if is_large { crate::numerics::spaced(-3.0, 4.0, 15) } else { crate::numerics::spaced(-4.0, 6.0, 61) };
-        guesses.extend(decades.iter().map(|decade| scaled(10f64.powf(*decade))));
+        guesses.extend(
+            decades.iter().chain(&[-12.0, -9.0, -6.0, 8.0, 11.0, 14.0]).map(|decade| scaled(10f64.powf(*decade))),
+        );
         if !self.has_densities() {
             guesses.extend(decades.iter().step_by(2).map(|decade| scaled(-(10f64.powf(*decade)))));
         }

@@ -212,9 +212,9 @@ impl Steady {
                     return false;
                 }
             }
-            if full < 1e-10 && share == 1.0 && !is_wild {
+            if full < 1e-10 && share == 1.0 {
                 self.tidy(sizes);
-                return true;
+                return !is_wild || self.is_balanced();
             }
             setbacks += usize::from(share < 0.1 || is_wild);
             if setbacks > 12 {

@@ -19,6 +19,8 @@ const MESH_TOLERANCE: f64 = 2e-6;
 /// A branch ends where the trivial multiplier stays further than this from 1.
 const WORST_ACCURACY: f64 = 0.02;
 
+const DIVERGES: &str = "The period diverges, as it does towards a homoclinic orbit.";
+
 pub struct Follower<'a> {
     pub orbits: Orbits<'a>,
     pub range: [f64; 2],
@@ -194,7 +196,13 @@ impl Follower<'_> {
                 tolerance = (0.3 * tolerance).max(1e-3 * MESH_TOLERANCE);
             }
             if after.accuracy() > WORST_ACCURACY && floquet.accuracy() > WORST_ACCURACY {
-                return Err(Error::new("The mesh cannot resolve the orbit any further."));
+                let is_lingering = here.y[last - 1] > 2.0 * first_period
+                    && (here.tangent[last] / scales[last]).abs() < 0.02 * here.tangent[last - 1] / scales[last - 1];
+                return Err(Error::new(if is_lingering {
+                    DIVERGES
+                } else {
+                    "The mesh cannot resolve the orbit any further."
+                }));
             }
             for (kind, special) in self.special((&here, &floquet), (&orbit, &after)) {
                 let mut cycle =
@@ -221,7 +229,7 @@ impl Follower<'_> {
                 (orbit.tangent[last - 1] / scales[last - 1], orbit.tangent[last].abs() / scales[last]);
             stalls = if orbit.y[last - 1] > 1.5 * first_period && moving < 3e-4 * lengthening { stalls + 1 } else { 0 };
             if stalls >= 3 || orbit.y[last - 1] > 1e3 * first_period {
-                return Err(Error::new("The period diverges, as it does towards a homoclinic orbit."));
+                return Err(Error::new(DIVERGES));
             }
             if orbit.y.iter().zip(self.orbits.sizes.iter().cycle()).take(last - 1).any(|(x, size)| x.abs() > 1e3 * size)
                 && moving < 0.01

@@ -72,13 +72,16 @@ pub fn table(formula: Formula, survey: &[f64], breaks: &[f64], is_cut: bool) -> 
         let inside = probes.iter().filter(|probe| lo < probe.0 && probe.0 < hi);
         let missed = largest(inside.map(|probe| probe.1 - piece.value(probe.0)));
         let (width, weight) = (hi - lo, weight.max(piece.weight()));
+        // Towards an infinite end, as of s^−½, the error falls too slowly to wait for.
+        let is_cusp = |share: f64, tolerance: f64| {
+            width < share * spread && cusp_tail * width < tolerance * weight && tail > 1e-3 * cusp_tail
+        };
+        let is_final = is_cusp(1.0 / 16.0, CUSP_TOLERANCE) || (is_cusp(1.0 / 128.0, 0.2) && tail > 0.5 * cusp_tail);
         // Far pieces are also fitted relative to their own size, for the sake of roots to the left of the axis.
         let allowed = (TOLERANCE * weight).min(1e-4 * piece.weight()).max(1e-15 * weight);
         if tail.max(1e-3 * missed) * width <= allowed {
             pieces.push(piece);
-        } else if (width < spread / 16.0 && cusp_tail * width < CUSP_TOLERANCE * weight && tail > 1e-3 * cusp_tail)
-            || width < 1e-7 * spread
-        {
+        } else if is_final || width < 1e-7 * spread {
             if width < 1e-7 * spread && piece.weight() > 1e-2 * weight {
                 return Err(format!("This kernel is infinite near s = {}.", rounded(lo)));
             }

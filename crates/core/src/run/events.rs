@@ -94,11 +94,7 @@ impl<const L: usize> Stepper<L> {
     pub(super) fn diagnose(&mut self) {
         for index in 0..L {
             let lane = &self.lanes[index];
-            if lane.is_running
-                && lane.proposal.min(self.step[index]) <= 1e-15 * lane.end + 1e-290
-                && lane.target != lane.next_breakpoint
-                || lane.is_running && lane.proposal <= 1e-15 * lane.end + 1e-290
-            {
+            if lane.is_running && lane.is_stuck() {
                 self.fail(index, SPARE);
             }
         }
@@ -120,12 +116,15 @@ impl<const L: usize> Stepper<L> {
             )
         });
         let fault = (0..stages).find_map(|stage| self.flow.rates.tape.fault(&self.lane_frame(stage, index)));
+        let is_racing =
+            self.slopes[0].iter().any(|slope| slope[index].is_nan() || slope[index].abs() * lane.end > 1e6 * size);
         let message = match (fault, grown) {
             (Some(fault), None | Some((_, false))) => {
                 format!("The run left the model's domain at {when}: it met {fault}.")
             }
             (_, Some((name, _))) => format!("The solution blew up at {when}: {name} grew without bound."),
-            _ => format!("The solution blew up at {when}: its rate of change grew without bound."),
+            _ if is_racing => format!("The solution blew up at {when}: its rate of change grew without bound."),
+            _ => format!("The run cannot get past {when}: the equations are singular there, or switch back and forth."),
         };
         let time = lane.end;
         self.lanes[index].stop(time, message);

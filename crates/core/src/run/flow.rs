@@ -48,6 +48,8 @@ pub struct Lookup {
 /// Lists with perturbations hold the solution's part first, and then one like it for each perturbation.
 pub struct Flow {
     pub discrete: bool,
+    /// The rates read the time itself.
+    pub is_forced: bool,
     pub tangents: usize,
     pub states: usize,
     pub lookups: Vec<Lookup>,
@@ -320,6 +322,7 @@ impl<'a> Builder<'a> {
         let tape = |roots: &[Id]| Tape::with_leaves(&graph, roots, &place);
         Flow {
             discrete: equations.discrete,
+            is_forced: rates.iter().any(|&rate| graph.reads(rate) & reads::TIME != 0),
             tangents: purpose.tangents,
             states,
             records,

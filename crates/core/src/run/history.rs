@@ -2,7 +2,7 @@
 //!
 //! It holds the initial history and the steps alike, and drops what no delay can reach.
 
-use crate::numerics::quadrature::gauss_on;
+use crate::numerics::{quadrature::gauss_on, smaller};
 
 /// In powers of θ, the position in the segment from 0 to 1.
 pub type Quintic = [f64; 6];
@@ -89,19 +89,28 @@ impl History {
     /// belongs to the segment before it, so a negative bias gives limits from the right.
     #[inline(always)]
     pub fn read<const N: usize>(&self, signal: usize, cursor: &mut usize, times: [f64; N], bias: f64) -> [f64; N] {
-        let last = self.segments.len() - 1;
+        let last = self.segments.len().wrapping_sub(1);
+        assert!(
+            !self.segments.is_empty() && signal < self.width && self.quintics.len() == self.segments.len() * self.width
+        );
+        // SAFETY: `index` never passes `last`, and with the assertion that covers both. This is a scan's hottest loop.
+        let segment = |index: usize| unsafe { self.segments.get_unchecked(index) };
+        let quintic = |index: usize| unsafe { self.quintics.get_unchecked(index * self.width + signal) };
         let mut index = (*cursor).min(last);
-        while index > 0 && times[0] - bias <= self.segments[index].start {
+        while index > 0 && times[0] - bias <= segment(index).start {
             index -= 1;
         }
+        // Beyond the last segment's end, the last one is extended. So capping the time keeps the index in range.
+        let latest = segment(last).end;
         let mut values = [0.0; N];
         for (value, time) in values.iter_mut().zip(times) {
+            let sought = smaller(time - bias, latest);
             // One move is usual and hard to predict, so it is made without a branch.
-            index += usize::from((time - bias > self.segments[index].end) & (index < last));
-            while time - bias > self.segments[index].end && index < last {
+            index += usize::from(sought > segment(index).end);
+            while sought > segment(index).end {
                 index += 1;
             }
-            *value = self.value_in(index, signal, time);
+            *value = at(quintic(index), (time - segment(index).start) * segment(index).scale);
         }
         *cursor = index;
         values

@@ -25,6 +25,7 @@ pub struct Lane {
     pub stopped: Option<Stop>,
     /// The last try was accepted.
     pub moved: bool,
+
     /// The time reached.
     pub end: f64,
     /// Where the try in hand ends.
@@ -81,6 +82,7 @@ impl Lane {
             is_running,
             stopped: None,
             moved: false,
+
             end: time,
             target: time,
             readers: delays.iter().map(|&delay| (delay, 0)).collect(),
@@ -152,14 +154,22 @@ impl Lane {
         let error = log_bits(square).clamp(-40 * UNIT, 40 * UNIT);
         let factor = |log: i32| f64::from_bits(((log + 0x3ff0_0000) as u64) << 32);
         if square <= 1.0 {
+            // An estimate that drops is most often only passing through zero, so it is believed slowly unless it is tiny.
+            let error = if error < -24 * UNIT { error } else { error.max(self.last_error - UNIT) };
             // Gustafsson's PI control, on half the exponents as the error is squared.
             let growth = (-UNIT / 5 - error / 12 + self.last_error / 40).clamp(-2 * UNIT, 2 * UNIT);
             let was_cut = self.target == self.next_breakpoint && growth > 0;
             self.proposal = if was_cut { self.proposal.max(step) } else { step * factor(growth) };
             (self.last_error, self.moved, self.end) = (error.max(-12 * UNIT), true, self.target);
-            return step > 1e-15 * self.end || self.target == self.next_breakpoint;
+            return !self.is_stuck();
         }
         self.proposal = step * factor((-UNIT / 4 - error / 10).max(-3 * UNIT));
-        self.proposal > 1e-15 * self.end + 1e-290
+        !self.is_stuck()
+    }
+
+    /// Its steps have shrunk to the rounding error of the time.
+    #[inline(always)]
+    pub(super) fn is_stuck(&self) -> bool {
+        self.proposal <= 1e-15 * self.end + 1e-290
     }
 }

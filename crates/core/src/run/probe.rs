@@ -71,7 +71,7 @@ pub fn unconverged(change: f64) -> String {
 pub struct Glimpse {
     /// Each signal's mean over the later steps, unless the run stopped.
     pub means: Option<Vec<f64>>,
-    /// The time by which the steps were used up, the run stopped, or it came to rest.
+    /// The time by which it had swung a dozen times, come to rest, stopped, or used up the steps.
     pub length: f64,
 }
 
@@ -81,13 +81,13 @@ pub fn glimpse(model: &Model, parameters: &[f64]) -> Result<Glimpse> {
     let tries = if model.equations().discrete { 2000 + 20 * run.lane().setup.reach.min(1e3) as usize } else { 800 };
     run.lane().aim(0.0, 1.0);
     let mut samples: Vec<(f64, Vec<f64>)> = Vec::new();
-    for round in 0..tries {
+    for _ in 0..tries {
         run.stepper.advance();
         let time = run.lane().end;
         if !run.lane().is_running || time > 1e15 {
             break;
         }
-        if run.lane().moved && (round < 64 || round % 3 == 0) {
+        if run.lane().moved {
             samples.push((time, run.read(time)[first..][..size].to_vec()));
         }
     }
@@ -103,5 +103,9 @@ pub fn glimpse(model: &Model, parameters: &[f64]) -> Result<Glimpse> {
     let is_away = |sample: &&(f64, Vec<f64>)| {
         (0..size).any(|signal| (sample.1[signal] - last[signal]).abs() > 2e-3 * ranges[signal])
     };
-    Ok(Glimpse { means, length: samples.iter().rfind(is_away).map_or(0.0, |sample| sample.0) })
+    let mut peaks = samples.windows(3).filter(|three| three[0].1[0] < three[1].1[0] && three[1].1[0] > three[2].1[0]);
+    let length =
+        samples.iter().rfind(is_away).map_or(0.0, |sample| sample.0).min(peaks.nth(12).map_or(end, |three| three[1].0));
+    // A steady drift has no time scale of its own.
+    Ok(Glimpse { means, length: if length > 1e12 { 0.0 } else { length } })
 }

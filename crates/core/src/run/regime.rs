@@ -134,7 +134,7 @@ impl Watcher {
         let is_growing = self.last.abs() > 2.0 * self.first.abs()
             && self.extrema.iter().all(|_| self.takes_all)
             && self.first != 0.0;
-        if range <= 20.0 * rtol.max(1e-6) * (self.last.abs() + 0.05 * peak) && !is_growing {
+        if range <= 10.0 * rtol.max(3e-6) * (self.last.abs() + 0.05 * peak) && !is_growing {
             return Verdict { regime: Regime::Equilibrium, period: f64::NAN, extrema: vec![self.last] };
         }
         let maxima: Vec<&Extremum> = self.extrema.iter().filter(|extremum| extremum.is_maximum).collect();
@@ -179,7 +179,7 @@ impl Watcher {
             || swings.windows(2).all(|pair| 0.95 * pair[1] > pair[0]);
         let is_transient = count < 6
             || is_fading
-            || range < 500.0 * rtol * self.last.abs()
+            || range < 200.0 * rtol * self.last.abs()
             || [1, 2, 3, 4, 8].into_iter().filter(|pattern| 3 * pattern <= count).any(drifts);
         undecided(if is_transient { Regime::Unsettled } else { Regime::Aperiodic })
     }

@@ -17,7 +17,7 @@ use serde::Serialize;
 use std::sync::Arc;
 
 /// Keeps settled extrema and periods within 1e-4.
-const DEFAULT_RTOL: f64 = 1e-6;
+const DEFAULT_RTOL: f64 = 3e-6;
 /// Each value's share of the work limit of a single run.
 const SHARE: f64 = 0.25;
 

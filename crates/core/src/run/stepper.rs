@@ -150,6 +150,10 @@ impl<const L: usize> Stepper<L> {
         }
         let mut overlaps = false;
         for (index, lane) in self.lanes.iter_mut().enumerate() {
+            if self.flow.is_forced {
+                // At rest steps would grow without end, and pass over a smooth pulse that comes later.
+                lane.proposal = smaller(lane.proposal, 0.01 * lane.end + lane.negligible);
+            }
             self.step[index] = lane.plan();
             overlaps |= self.step[index] > lane.shortest;
         }
@@ -169,9 +173,9 @@ impl<const L: usize> Stepper<L> {
                     end: lane.end,
                     scale: 1.0 / self.step[index],
                 });
-                lane.history
-                    .quintics
-                    .extend(self.quintics.iter().map(|quintic| from_fn(|power| quintic[power][index])));
+                for quintic in &self.quintics {
+                    lane.history.quintics.push(from_fn(|power| quintic[power][index]));
+                }
             }
         }
         if failed {
@@ -250,9 +254,9 @@ impl<const L: usize> Stepper<L> {
     fn allowed(&self, index: usize, start: &[[f64; L]], end: &[[f64; L]]) -> [f64; L] {
         let (start, end, floor, slack, peak) =
             (&start[index], &end[index], &self.floor[index], &self.slack[index], &self.peak[index]);
-        // An infinite end must not buy an infinite allowance, so it is turned into a NaN.
+        // An end that is about to overflow must not buy an allowance to match, so it is turned into a NaN.
         let size = |lane: usize| {
-            larger(larger(slack[lane] * peak[lane], start[lane].abs()), end[lane].abs()) + 0.0 * end[lane]
+            larger(larger(slack[lane] * peak[lane], start[lane].abs()), end[lane].abs()) + 0.0 * (1e10 * end[lane])
         };
         from_fn(|lane| floor[lane] + self.relative * size(lane))
     }

@@ -223,7 +223,8 @@ pub fn characteristic(model: &Model, options: &Options) -> Result<Equation> {
                     .collect(),
             )
         }
-        None => written_out(&steady, &characteristic.kernels).unwrap_or_else(|| {
+        None if model.has_densities() => r"\det\big(I - G(\lambda)\big) = 0,\quad G: \text{the response of births and totals, through the age profile}".into(),
+None => written_out(&steady, &characteristic.kernels).unwrap_or_else(|| {
             format!("\\det\\Delta(\\lambda) = 0,\\qquad \\Delta \\text{{ of size }} {}", steady.size())
         }),
     };

@@ -73,7 +73,7 @@ fn fit(table: &Table, stages: usize, rate: f64) -> Option<Fit> {
 fn best_fit(table: &Table, stages: usize) -> Option<Fit> {
     let (mut centre, mut width) = ((0.7 * stages as f64 / table.quantile(0.7)).ln(), 2.0);
     let mut best = None;
-    for round in 0..if stages > 30 { 3 } else { 8 } {
+    for round in 0..if stages > 30 { 3 } else { 14 } {
         let logs = spaced(centre - width, centre + width, if round == 0 { 12 } else { 4 });
         width = 0.6 * (logs[1] - logs[0]);
         best = least_by(
