@@ -1,0 +1,147 @@
+//! Where the data go on the page, and the grid, ticks and labels round them.
+
+use crate::figure::Figure;
+use crate::pen::{Align, Drawn, Pen, Point};
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::DrawingBackend;
+use serde::Serialize;
+
+/// The data's rectangle in pixels, and the ranges that it spans.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Frame {
+    pub left: f64,
+    pub top: f64,
+    pub right: f64,
+    pub bottom: f64,
+    pub x: (f64, f64),
+    pub y: (f64, f64),
+}
+
+pub const RIGHT_MARGIN: f64 = 14.0;
+
+/// The usual left margin, in font sizes. Keeping to it lines up stacked plots and holds the frame still under a slider.
+pub const LEFT_MARGIN: f64 = 4.5;
+
+impl Frame {
+    pub(crate) fn fit<B: DrawingBackend, N>(pen: &Pen<B>, figure: &Figure<N>, legend_height: f64) -> Frame {
+        let (x, y) = (usable(figure.x.range), usable(figure.y.range));
+        if figure.bare {
+            return Frame { left: 2.0, top: 2.0, right: figure.width - 2.0, bottom: figure.height - 2.0, x, y };
+        }
+        let em = figure.theme.size;
+        let top = legend_height + 6.0;
+        let bottom = (figure.height - 3.1 * em).round().max(top + 1.0);
+        let widest =
+            ticks(y, (bottom - top) / (2.4 * em)).iter().map(|tick| (pen.measure)(&tick.1)).fold(0.0, f64::max);
+        let left = (widest + 2.2 * em).max(LEFT_MARGIN * em).round();
+        let mut frame = Frame { left, top, right: (figure.width - RIGHT_MARGIN).max(left + 1.0), bottom, x, y };
+        if figure.square {
+            let (width, height) = (frame.right - left, bottom - top);
+            let per_pixel = ((x.1 - x.0) / width).max((y.1 - y.0) / height);
+            let about =
+                |(from, to): (f64, f64), span: f64| usable(((from + to - span) / 2.0, (from + to + span) / 2.0));
+            (frame.x, frame.y) = (about(x, per_pixel * width), about(y, per_pixel * height));
+        }
+        frame
+    }
+
+    /// Far points are pulled in to a distance at which clipping cannot overflow. NaN stays NaN.
+    pub(crate) fn place(&self, x: f64, y: f64) -> Point {
+        let share = |value: f64, (from, to): (f64, f64)| ((value - from) / (to - from)).clamp(-1e6, 1e6);
+        (
+            self.left + share(x, self.x) * (self.right - self.left),
+            self.bottom - share(y, self.y) * (self.bottom - self.top),
+        )
+    }
+
+    pub(crate) fn holds(&self, (x, y): Point) -> bool {
+        (self.left - 0.5..=self.right + 0.5).contains(&x) && (self.top - 0.5..=self.bottom + 0.5).contains(&y)
+    }
+
+    pub(crate) fn confine(&self, (x, y): Point) -> Point {
+        (x.max(self.left).min(self.right), y.max(self.top).min(self.bottom))
+    }
+}
+
+/// A finite range wide enough to divide. plotters' search for ticks never ends on one that is not.
+fn usable((from, to): (f64, f64)) -> (f64, f64) {
+    if from.is_nan() || to.is_nan() {
+        return (0.0, 1.0);
+    }
+    let (from, to) = (from.min(to).clamp(-1e300, 1e300), from.max(to).clamp(-1e300, 1e300));
+    let least = (from.abs().max(to.abs()) * 1e-10).max(1e-290);
+    if to - from < least { (from - least, to + least) } else { (from, to) }
+}
+
+/// At most about `room` round values in the range, with their labels.
+fn ticks((from, to): (f64, f64), room: f64) -> Vec<(f64, String)> {
+    // plotters compares with absolute tolerances, so it is given a range whose width is near one.
+    let unit = 10f64.powf((to - from).log10().floor());
+    let offset = (from / unit / 10.0).floor() * 10.0;
+    let scaled = RangedCoordf64::from(from / unit - offset..to / unit - offset);
+    let values: Vec<f64> =
+        scaled.key_points((room as usize).clamp(3, 11)).iter().map(|value| (value + offset) * unit).collect();
+    let step = if let [first, second, ..] = values[..] { second - first } else { unit / 10.0 };
+    let largest = from.abs().max(to.abs());
+    values.into_iter().map(|value| (value, label(value, step, largest))).collect()
+}
+
+fn label(value: f64, step: f64, largest: f64) -> String {
+    let order = |number: f64| (number.abs() * 1.001).log10().floor() as i32;
+    let text = if value.abs() < step * 1e-3 {
+        "0".to_string()
+    } else if (1e-3..1e6).contains(&largest) {
+        format!("{value:.*}", (-order(step)).max(0) as usize)
+    } else {
+        format!("{value:.*e}", (order(value) - order(step)).max(0) as usize)
+    };
+    text.replace('-', "−")
+}
+
+pub fn draw<B: DrawingBackend, N>(pen: &mut Pen<B>, frame: &Frame, figure: &Figure<N>) -> Drawn<B> {
+    let theme = &figure.theme;
+    let em = theme.size;
+    let Frame { left, top, right, bottom, .. } = *frame;
+    // A line one pixel wide is sharp only when it runs through pixel centres.
+    let sharp = |position: f64| position.floor() + 0.5;
+    let widest = ticks(frame.x, 8.0).iter().map(|tick| (pen.measure)(&tick.1)).fold(0.0, f64::max);
+    for (value, text) in ticks(frame.x, (right - left) / (widest + 1.6 * em)) {
+        let x = sharp(frame.place(value, 0.0).0);
+        pen.line(&[(x, top), (x, bottom)], theme.grid, 1.0)?;
+        let inside = x.min(figure.width - (pen.measure)(&text) / 2.0);
+        pen.text(&text, (inside, bottom + em), Align::Centre, theme.muted)?;
+    }
+    for (value, text) in ticks(frame.y, (bottom - top) / (2.4 * em)) {
+        let y = sharp(frame.place(0.0, value).1);
+        pen.line(&[(left, y), (right, y)], theme.grid, 1.0)?;
+        pen.text(&text, (left - 0.5 * em, y), Align::Right, theme.muted)?;
+    }
+    pen.line(&[(left - 0.5, top), (left - 0.5, bottom + 0.5), (right, bottom + 0.5)], theme.muted, 1.0)?;
+    pen.text(&figure.x.label, ((left + right) / 2.0, bottom + 2.3 * em), Align::Centre, theme.ink)?;
+    pen.text(&figure.y.label, (0.9 * em, (top + bottom) / 2.0), Align::Upright, theme.ink)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(range: (f64, f64)) -> Vec<String> {
+        ticks(usable(range), 5.0).into_iter().map(|tick| tick.1).collect()
+    }
+
+    #[test]
+    fn labels_are_round_at_any_scale() {
+        assert_eq!(labels((-1.1, 1.1)), ["−1.0", "−0.5", "0", "0.5", "1.0"]);
+        assert_eq!(labels((0.5e-20, 3.2e-20)), ["1e−20", "2e−20", "3e−20"]);
+        assert_eq!(labels((1.570_75, 1.571_05)), ["1.5708", "1.5709", "1.5710"]);
+    }
+
+    #[test]
+    fn hopeless_ranges_still_get_distinct_labels() {
+        for range in [(1.0, 1.0), (0.0, 0.0), (f64::NAN, 1.0), (f64::MIN, f64::INFINITY), (2.0, 1.0), (1e300, 1e300)] {
+            let labels = labels(range);
+            assert!(!labels.is_empty() && labels.windows(2).all(|pair| pair[0] != pair[1]), "{range:?}: {labels:?}");
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! Whole figures, read back from their SVG.
+
+use hopflab_plot::{Axis, Colour, Figure, Layer, Shape, Theme, to_svg};
+
+fn layer(shape: Shape, x: &[f64], y: &[f64]) -> Layer {
+    let (x, y, colour) = (x.to_vec(), y.to_vec(), Colour(0x1234_56ff));
+    Layer { shape, x, y, colour, size: 2.0, legend: None, tag: None, cells: None, shades: vec![colour] }
+}
+
+fn svg(layers: Vec<Layer>) -> String {
+    let grey = Colour(0x8080_80ff);
+    let theme = Theme { background: grey, ink: grey, muted: grey, grid: grey, font: "serif".into(), size: 12.0 };
+    let axis = |label: &str| Axis { label: label.into(), range: (0.0, 1.0) };
+    let (x, y) = (axis("<script>"), axis("y"));
+    let figure = Figure { width: 400.0, height: 300.0, x, y, layers, theme, square: false, bare: false };
+    to_svg(&figure, &|text| 6.0 * text.len() as f64).unwrap()
+}
+
+fn marks(layer: Layer) -> usize {
+    svg(vec![layer]).matches("#123456").count()
+}
+
+#[test]
+fn the_document_has_its_size_in_pixels_and_escaped_labels() {
+    let svg = svg(vec![]);
+    assert!(svg.starts_with(r#"<svg width="400" height="300""#));
+    assert!(svg.contains("&lt;script&gt;") && !svg.contains("<script>"));
+}
+
+#[test]
+fn a_dashed_line_is_many_strokes_and_a_solid_one_is_one() {
+    assert_eq!(marks(layer(Shape::Line, &[0.0, 1.0], &[0.0, 1.0])), 1);
+    assert!(marks(layer(Shape::Dashed, &[f64::NEG_INFINITY, f64::INFINITY], &[0.5, 0.5])) > 20);
+}
+
+#[test]
+fn points_outside_the_frame_or_undefined_are_left_out() {
+    for shape in [Shape::Disc, Shape::Specks] {
+        assert_eq!(marks(layer(shape, &[0.5, 2.0, f64::NAN, 0.5], &[0.5, 0.5, 0.5, f64::INFINITY])), 1);
+    }
+}
+
+#[test]
+fn equal_cells_in_a_row_merge_and_unknown_ones_stay_empty() {
+    let cells = Some(vec![0.0, 0.0, 0.0, 0.0, -1.0, 0.0]);
+    assert_eq!(marks(Layer { cells, ..layer(Shape::Cells, &[0.0, 0.5, 1.0], &[0.0, 1.0]) }), 3);
+}
