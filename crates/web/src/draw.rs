@@ -24,7 +24,10 @@ impl AsRef<[f64]> for Numbers {
 }
 
 fn context_of(canvas: &HtmlCanvasElement) -> Result<CanvasRenderingContext2d, JsValue> {
-    Ok(canvas.get_context("2d")?.ok_or_else(|| JsError::new("This browser gave no canvas to draw on."))?.unchecked_into())
+    Ok(canvas
+        .get_context("2d")?
+        .ok_or_else(|| JsError::new("This browser gave no canvas to draw on."))?
+        .unchecked_into())
 }
 
 /// Measures at the size that text is drawn in, so the context need not change fonts between the two.
@@ -39,7 +42,14 @@ pub fn draw_figure(canvas: HtmlCanvasElement, figure: JsValue) -> Result<JsValue
     let figure: Figure<Numbers> = serde_wasm_bindgen::from_value(figure)?;
     let context = context_of(&canvas)?;
     let scale = |device: u32, pixels: f64| f64::from(device) / (pixels * UNITS_PER_PIXEL);
-    context.set_transform(scale(canvas.width(), figure.width), 0.0, 0.0, scale(canvas.height(), figure.height), 0.0, 0.0)?;
+    context.set_transform(
+        scale(canvas.width(), figure.width),
+        0.0,
+        0.0,
+        scale(canvas.height(), figure.height),
+        0.0,
+        0.0,
+    )?;
     context.set_line_join("round");
     let backend = CanvasBackend::with_canvas_object(canvas).ok_or_else(|| JsError::new("The canvas is in use."))?;
     let frame = hopflab_plot::draw(backend, &figure, &ruler(context, &figure)).map_err(|error| JsError::new(&error))?;

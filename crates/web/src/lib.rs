@@ -1,5 +1,6 @@
 //! WebAssembly bindings. No mathematics lives here.
 
 mod calls;
+mod draw;
 mod files;
 mod linker;
