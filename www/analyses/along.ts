@@ -1,0 +1,162 @@
+/** Analyses along one parameter. None depends on that parameter's present value, so its slider costs nothing here. */
+import type { Branch } from "../../js/calls.ts";
+import type { Bifurcation, BifurcationsOptions, Cycles, HopfPoint, Regime, Stop, Values } from "../../js/types.ts";
+import type { Recipe, Scene } from "../lab/lab.ts";
+import { own, type Range, without } from "../lab/state.ts";
+import { evenly } from "../plot/figure.ts";
+import { messageOf } from "../support/dom.ts";
+import { assignment } from "../support/format.ts";
+import { background } from "../work/pool.ts";
+import { inChunks, inLanes } from "./lanes.ts";
+
+/** The part of the parameter's axis that the diagram shows. */
+export function shownRange({ state, bounds, param }: Scene): Range {
+  const [from, to] = own(state.zoom, "diagram") ?? bounds[param];
+  return [from, to];
+}
+
+function wholeRange({ values, bounds, param }: Scene): BifurcationsOptions {
+  return { params: without(values, param), param, from: bounds[param][0], to: bounds[param][1] };
+}
+
+export function oscillates(point: Bifurcation): point is HopfPoint {
+  return point.kind === "hopf" || point.kind === "neimark-sacker";
+}
+
+/** Whether the equilibrium is stable on just one side of that point. */
+export function changesStability({ points }: Branch, { value }: Bifurcation): boolean {
+  const index = points.findIndex((point) => point.value === value);
+  return index > 0 && index + 1 < points.length && points[index - 1].stable !== points[index + 1].stable;
+}
+
+export const branches: Recipe<BifurcationsOptions, { param: string; all: Branch[] }> = {
+  input: wholeRange,
+  compute: async (input, work) => ({ param: input.param, all: await work.run("branches", input) }),
+};
+
+export interface Families {
+  families: Cycles[];
+  notes: (string | undefined)[];
+}
+
+const mostFamilies = 3;
+
+/** The cycles born where an equilibrium changes stability, or failing that at its first Hopf points. */
+export const cycles: Recipe<BifurcationsOptions, Families> = {
+  input: wholeRange,
+  async compute(input, work) {
+    await work.rest();
+    const found = (await work.run("branches", input)).flatMap((branch) =>
+      branch.special
+        .filter(({ kind }) => kind === "hopf")
+        .map((hopf) => ({ hopf, first: changesStability(branch, hopf) })),
+    );
+    const starts = found.filter(({ first }) => first || !found.some((other) => other.first)).slice(0, mostFamilies);
+    let result: Families = { families: [], notes: [] };
+    for (const [index, { hopf }] of starts.entries()) {
+      const ends = result.families.flatMap(({ special }) => special).filter(({ kind }) => kind === "hopf");
+      if (ends.some(({ value }) => Math.abs(value - hopf.value) < 1e-3 * (input.to - input.from))) continue;
+      const about = (note?: string) => note && `Cycles from ${assignment(input.param, hopf.value)}: ${note}`;
+      try {
+        const options = { ...input, guess: hopf.value, near: hopf.state, doublings: 2, profiles: true };
+        const family = await work.run("cycles", options);
+        const notes = [...result.notes, about(family.stopped), about(family.warning)];
+        result = { families: [...result.families, family], notes };
+      } catch (error) {
+        result = { ...result, notes: [...result.notes, about(messageOf(error))] };
+      }
+      work.show(result, (index + 1) / starts.length);
+    }
+    return result;
+  },
+};
+
+interface Sweep {
+  params: Values;
+  param: string;
+  range: Range;
+}
+
+const sweepOf = (scene: Scene): Sweep => ({
+  params: without(scene.values, scene.param),
+  param: scene.param,
+  range: shownRange(scene),
+});
+
+export interface Scanned {
+  param: string;
+  variable: string;
+  runs: { value: number; regime: Regime; extrema: number[]; stopped?: Stop }[];
+  warning?: string;
+}
+
+/** The engine runs this many values side by side. */
+const lanes = 8;
+const coarseCount = 4 * lanes;
+
+export const scan: Recipe<Sweep & { variable: string }, Scanned> = {
+  input: (scene) => ({ ...sweepOf(scene), variable: scene.variable }),
+  async compute({ params, param, range, variable }, work) {
+    let result: Scanned = { param, variable, runs: [] };
+    const add = async (values: number[]) => {
+      const { regime, extrema, stopped, warning } = await work.run("scan", { params, param, variable, values });
+      const runs = values.map((value, i) => ({ value, regime: regime[i], extrema: extrema[i], stopped: stopped[i] }));
+      result = { ...result, runs: [...result.runs, ...runs], warning: result.warning ?? warning };
+    };
+    const began = performance.now();
+    await inLanes(inChunks(evenly(range, coarseCount), lanes * Math.ceil(4 / background.size)), add);
+    const cost = performance.now() - began;
+    // A costly model gets fewer values, so that its diagram is still finished in seconds.
+    const finer = cost < 600 ? 16 : cost < 2000 ? 8 : 3;
+    const all = evenly(range, (coarseCount - 1) * finer + 1);
+    work.show(result, coarseCount / all.length);
+    await work.rest();
+    const rest = all.filter((_, index) => index % finer !== 0);
+    await inLanes(inChunks(rest, cost < 150 ? 4 * lanes : lanes), async (values) => {
+      await add(values);
+      work.show(result, result.runs.length / all.length);
+    });
+    return result;
+  },
+};
+
+export interface Exponents {
+  param: string;
+  values: number[];
+  /** NaN where the run failed. */
+  largest: number[];
+  failure?: string;
+}
+
+export const exponents: Recipe<Sweep, Exponents> = {
+  input: sweepOf,
+  async compute({ params, param, range }, work) {
+    await work.rest();
+    const values = evenly(range, 129);
+    const known = new Map<number, number>();
+    let failure: string | undefined;
+    const gathered = (): Exponents => {
+      const done = values.filter((value) => known.has(value));
+      return { param, values: done, largest: done.map((value) => known.get(value) ?? Number.NaN), failure };
+    };
+    const began = performance.now();
+    for (const stride of [8, 4, 2, 1]) {
+      await inLanes(
+        values.filter((value, index) => index % stride === 0 && !known.has(value)),
+        async (value) => {
+          const options = { params: { ...params, [param]: value }, count: 1 };
+          const [largest] = await work.run("lyapunovExponents", options).catch((error) => {
+            if (error.name === "AbortError") throw error;
+            failure ??= `No exponent at ${assignment(param, value)}: ${messageOf(error)}`;
+            return [Number.NaN];
+          });
+          known.set(value, largest);
+        },
+      );
+      work.show(gathered(), known.size / values.length);
+      // Each pass costs as much as all those before it.
+      if (performance.now() - began > 4000) break;
+    }
+    return gathered();
+  },
+};

@@ -1,0 +1,83 @@
+/** Keeps a lab's cards in step with it. Only cards on screen are rendered, so only they cause work. */
+import { element } from "../support/dom.ts";
+import { type CardId, views } from "../views/all.ts";
+import type { Opener } from "../views/view.ts";
+import { Card } from "./card.ts";
+import type { Lab, Scene } from "./lab.ts";
+import type { ViewId } from "./state.ts";
+
+export interface Layout {
+  /** Where a view's card goes. */
+  parentOf(id: CardId): HTMLElement;
+  shown(scene: Scene): ViewId[];
+  open: Opener;
+}
+
+const order = Object.keys(views) as CardId[];
+const stacked: CardId[] = ["portrait", "return"];
+
+export class Board {
+  readonly #cards = new Map<CardId, Card>();
+  readonly #watcher = new IntersectionObserver((entries) => this.#noteVisibility(entries), { rootMargin: "120px" });
+  readonly #stack = element("div", { class: "stack" });
+  #queued = false;
+
+  constructor(
+    private readonly lab: Lab,
+    private readonly layout: Layout,
+  ) {
+    lab.listen(() => this.#renderSoon());
+    lab.reveal = (id) =>
+      requestAnimationFrame(() => this.#cards.get(id as CardId)?.element.scrollIntoView({ block: "nearest" }));
+  }
+
+  #noteVisibility(entries: IntersectionObserverEntry[]) {
+    for (const { target, isIntersecting } of entries)
+      for (const card of this.#cards.values()) if (card.element === target) card.onScreen = isIntersecting;
+    this.#renderSoon();
+  }
+
+  /** Changes made together are rendered once, and without waiting for the next frame. */
+  #renderSoon() {
+    if (this.#queued) return;
+    this.#queued = true;
+    queueMicrotask(() => {
+      this.#queued = false;
+      this.#render();
+    });
+  }
+
+  #add(id: CardId): Card {
+    const card = new Card(this.lab, id, this.layout.open);
+    const parent = this.layout.parentOf(id);
+    // The page's order must be the board's, for those who read it by keyboard or by ear.
+    const later = order.slice(order.indexOf(id)).flatMap((other) => this.#cards.get(other)?.element ?? []);
+    const place = (home: Element, node: Element) =>
+      home.insertBefore(node, [...home.children].find((child) => later.some((card) => child.contains(card))) ?? null);
+    if (stacked.includes(id) && !this.#stack.parentNode) place(parent, this.#stack);
+    place(stacked.includes(id) ? this.#stack : parent, card.element);
+    this.#cards.set(id, card);
+    this.#watcher.observe(card.element);
+    return card;
+  }
+
+  #render() {
+    const { scene, parsing } = this.lab;
+    if (parsing) {
+      for (const card of this.#cards.values()) card.outdate();
+      return;
+    }
+    const shown = scene ? this.layout.shown(scene) : [];
+    if (shown.includes("exponent")) shown.push("diagram");
+    this.lab.asked.clear();
+    for (const id of order) {
+      const wanted = shown.includes(id);
+      const card = this.#cards.get(id) ?? (wanted ? this.#add(id) : undefined);
+      if (!card) continue;
+      card.element.hidden = !wanted;
+      if (wanted && scene && card.onScreen) card.render(scene);
+      else card.outdate();
+    }
+    this.lab.sleepUnasked();
+  }
+}

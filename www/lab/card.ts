@@ -1,0 +1,51 @@
+/** The frame round one view: its progress, its notes, and whether it is on screen. */
+import { element, whenChanged } from "../support/dom.ts";
+import { type CardId, views } from "../views/all.ts";
+import type { Mounted, Opener } from "../views/view.ts";
+import type { Lab, Scene } from "./lab.ts";
+
+const mostNotes = 6;
+
+export class Card {
+  readonly element: HTMLElement;
+  onScreen = false;
+  readonly #mounted: Mounted;
+  readonly #progress = element("div", { class: "progress" });
+  readonly #notes = element("ul", { class: "notes" });
+  readonly #renote = whenChanged();
+
+  constructor(lab: Lab, id: CardId, open: Opener) {
+    const view = views[id];
+    this.#mounted = view.mount(lab, open);
+    const body = element("div", { class: "body" }, ...this.#mounted.content);
+    const attributes = {
+      class: `card ${view.size}`,
+      "data-view": id,
+      role: "group",
+      "aria-label": view.title,
+      "aria-busy": "true",
+    };
+    this.element = element("div", attributes, this.#progress, body, this.#notes);
+  }
+
+  /** For a view whose picture no longer belongs to the model, and which is not being rendered. */
+  outdate() {
+    this.element.setAttribute("aria-busy", "true");
+    this.element.toggleAttribute("data-stale", true);
+  }
+
+  render(scene: Scene) {
+    const { basis, extras = [], notes = [] } = this.#mounted.render(scene);
+    const all = [...basis, ...extras];
+    this.element.setAttribute("aria-busy", String(all.some(({ done }) => !done)));
+    this.element.toggleAttribute(
+      "data-stale",
+      basis.some(({ fresh }) => !fresh),
+    );
+    const progress = all.reduce((sum, status) => sum + status.progress, 0) / all.length;
+    this.#progress.style.scale = `${Math.max(0.04, progress || 0)} 1`;
+    const texts = [...all.map(({ error }) => error), ...notes].filter((note): note is string => Boolean(note));
+    const distinct = [...new Set(texts)].slice(0, mostNotes);
+    this.#renote(distinct, () => this.#notes.replaceChildren(...distinct.map((note) => element("li", {}, note))));
+  }
+}

@@ -1,0 +1,110 @@
+/** Turns a model and the reader's choices into definite settings, filling in the defaults. */
+import type { Outline, Scales } from "../../js/calls.ts";
+import type { Values } from "../../js/types.ts";
+import { type Choices, own, type Range, type State, type ViewId, viewIds } from "./state.ts";
+
+/** A text that parsed. */
+export interface Model {
+  text: string;
+  outline: Outline;
+  scales: Scales;
+}
+
+export interface Settings {
+  views: ViewId[];
+  /** Empty when the model has too few parameters. */
+  param: string;
+  second: string;
+  variable: string;
+  until: number;
+  stages: number;
+  bounds: Record<string, Range>;
+  /** Every parameter's present value. */
+  values: Values;
+}
+
+export const mostStages = 40;
+
+export function variablesOf({ states, definitions }: Outline): string[] {
+  return [...states.map((state) => state.name), ...definitions];
+}
+
+/** The parameters along which a curve can be followed. */
+export function continuousParameters(outline: Outline): string[] {
+  return outline.parameters.filter((parameter) => !parameter.integer).map((parameter) => parameter.name);
+}
+
+export function applicableViews(outline: Outline): ViewId[] {
+  const axes = outline.autonomous ? continuousParameters(outline).length : 0;
+  const applies: Partial<Record<ViewId, boolean>> = {
+    roots: outline.autonomous,
+    characteristic: outline.autonomous,
+    diagram: continuousParameters(outline).length > 0,
+    exponent: continuousParameters(outline).length > 0,
+    orbit: axes > 0 && !outline.discrete,
+    chart: axes > 1,
+    kernel: outline.hasKernels,
+    age: outline.states.some((state) => state.kind === "density"),
+  };
+  return viewIds.filter((id) => applies[id] ?? true);
+}
+
+/** The first of the wishes that is on offer, else the first on offer. */
+function pick(offered: string[], ...wishes: (string | undefined)[]): string {
+  return wishes.find((wish) => wish !== undefined && offered.includes(wish)) ?? offered[0] ?? "";
+}
+
+export function settle({ outline, scales }: Model, state: Partial<State>): Settings {
+  const axes = continuousParameters(outline);
+  const param = pick(axes, state.param, outline.primary);
+  const others = axes.filter((name) => name !== param);
+  const smooth = outline.parameters.find(({ name, step }) => name !== param && step === 0);
+  const values = Object.fromEntries(
+    outline.parameters.map(({ name, value }) => [name, own(state.params, name) ?? value]),
+  );
+  const bounds = outline.parameters.map(({ name, min, max }): [string, Range] => {
+    const [from, to] = own(state.bounds, name) ?? [min, max];
+    return [name, [Math.min(from, values[name]), Math.max(to, values[name])]];
+  });
+  return {
+    views: applicableViews(outline).filter((id) => state.views?.includes(id) ?? id !== "orbit"),
+    param,
+    second: pick(others, state.second, smooth?.name),
+    variable: pick(variablesOf(outline), state.variable),
+    until: state.until ?? scales.until,
+    stages: state.stages ?? 8,
+    bounds: Object.fromEntries(bounds),
+    values,
+  };
+}
+
+const defaulted = ["views", "param", "second", "variable", "until", "stages", "bounds"] as const;
+
+/** The state with its defaults written out, so that a link does not depend on what they will become. */
+export function pinned(state: State, settings: Settings): State {
+  const choices = defaulted.filter((key) => settings[key] !== "").map((key) => [key, settings[key]]);
+  return { ...state, ...Object.fromEntries(choices) };
+}
+
+/** The reverse: choices that equal the defaults are dropped, so that they follow later edits again. */
+export function unpinned(model: Model, state: State): State {
+  const loose = { ...state };
+  const effect = JSON.stringify(settle(model, state));
+  for (const key of defaulted)
+    if (JSON.stringify(settle(model, { ...loose, [key]: undefined })) === effect) delete loose[key];
+  return loose;
+}
+
+/** Says which names a link or an element uses that the model does not have. */
+export function strangers({ outline }: Model, state: Choices & { params?: Values }): string | undefined {
+  const parameters = outline.parameters.map((parameter) => parameter.name);
+  const unknown = (names: (string | undefined)[], known: string[]) =>
+    names.filter((name) => name && !known.includes(name));
+  const names = [
+    ...unknown([...Object.keys(state.params ?? {}), ...(state.sliders ?? []), state.param, state.second], parameters),
+    ...unknown([state.variable], variablesOf(outline)),
+  ];
+  if (names.length === 0) return undefined;
+  const listed = names.slice(0, 5).map((name) => `“${name?.slice(0, 40)}”`);
+  return `This model has no ${listed.join(" or ")}, so that setting was left out.`;
+}

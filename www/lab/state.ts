@@ -1,0 +1,59 @@
+/** Everything that a link holds. The names here are part of the link format, so they never change. */
+import type { Values } from "../../js/types.ts";
+
+export const viewIds = [
+  "equations",
+  "verdict",
+  "series",
+  "roots",
+  "diagram",
+  "exponent",
+  "portrait",
+  "orbit",
+  "age",
+  "kernel",
+  "chart",
+  "return",
+  "characteristic",
+] as const;
+export type ViewId = (typeof viewIds)[number];
+
+export type Range = [number, number];
+/** A plot's ranges: left, right, bottom, top. */
+export type Zoom = [number, number, number, number];
+
+/** The reader's choices. Each one that is absent has a default that follows from the model. */
+export interface Choices {
+  views?: ViewId[];
+  /** The sliders that an embed offers. */
+  sliders?: string[];
+  /** The horizontal axis of the diagram and the chart. */
+  param?: string;
+  /** The chart's vertical axis. */
+  second?: string;
+  variable?: string;
+  until?: number;
+  /** Where several cycles coexist, the one shown is that with the nearest period. */
+  period?: number;
+  /** The length of the chain that approximates a kernel. */
+  stages?: number;
+  /** Sliders' ranges, by parameter. */
+  bounds?: Record<string, Range>;
+  /** By plot. */
+  zoom?: Record<string, Zoom>;
+}
+
+export interface State extends Choices {
+  text: string;
+  /** Values that differ from those in the text. */
+  params?: Values;
+}
+
+/** Names come from users, and `constructor` is a fair name for a parameter. */
+export function own<Value>(record: Record<string, Value> | undefined, name: string): Value | undefined {
+  return record && Object.hasOwn(record, name) ? record[name] : undefined;
+}
+
+export function without<Value>(record: Record<string, Value> | undefined, ...names: string[]): Record<string, Value> {
+  return Object.fromEntries(Object.entries(record ?? {}).filter(([name]) => !names.includes(name)));
+}

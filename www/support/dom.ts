@@ -1,0 +1,45 @@
+/** Small helpers for building the page. Text only ever enters as text nodes, never as markup. */
+
+type Child = Node | string | false | undefined;
+
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Record<string, string> = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children.filter((child): child is Node | string => Boolean(child)));
+  return node;
+}
+
+export function button(attributes: Record<string, string>, press: () => void, ...children: Child[]) {
+  const node = element("button", { type: "button", ...attributes }, ...children);
+  node.addEventListener("click", press);
+  return node;
+}
+
+/** Leaves equal text alone, so that screen readers do not announce it again. */
+export function setText(node: Node, text: string) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+/** Returns a function that runs `action` only when one of `inputs` differs from the last time. */
+export function whenChanged(): (inputs: unknown[], action: () => void) => void {
+  let last: unknown[] | undefined;
+  return (inputs, action) => {
+    if (last?.length === inputs.length && inputs.every((input, index) => Object.is(input, last?.[index]))) return;
+    last = inputs;
+    action();
+  };
+}
+
+export function download(name: string, content: Blob) {
+  const href = URL.createObjectURL(content);
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
