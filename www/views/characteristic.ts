@@ -1,0 +1,78 @@
+/** The characteristic equation, its coefficients where it is a polynomial, and Frauenthal's estimate. */
+import type { Characteristic } from "../../js/calls.ts";
+import { characteristic } from "../analyses/present.ts";
+import { element, whenChanged } from "../support/dom.ts";
+import { number, symbol } from "../support/format.ts";
+import { typeset } from "../support/typeset.ts";
+import type { View } from "./view.ts";
+
+function table(label: string, head: string[], rows: string[][]): HTMLElement {
+  const body = rows.map(([first, ...rest]) =>
+    element("tr", {}, element("th", { scope: "row" }, first), ...rest.map((cell) => element("td", {}, cell))),
+  );
+  const columns = element("tr", {}, ...head.map((cell) => element("th", { scope: "col" }, cell)));
+  const grid = element("table", {}, element("thead", {}, columns), element("tbody", {}, ...body));
+  return element("div", { class: "table", tabindex: "0", role: "group", "aria-label": label }, grid);
+}
+
+const caption = (text: string) => element("p", { class: "caption" }, text);
+
+function polynomialOf({ coefficients, hurwitz, imaginaryRoots }: NonNullable<Characteristic["polynomial"]>) {
+  const head = ["Term", "Coefficient", ...(hurwitz.length > 0 ? ["Hurwitz determinant"] : [])];
+  const rows = coefficients.map((value, index) => [
+    symbol(`K${index + 1}`),
+    ...[value, ...hurwitz.slice(index, index + 1)].map((entry) => number(entry, 6)),
+  ]);
+  const rule = hurwitz.length > 0 ? "The equilibrium is stable exactly when every determinant is positive. " : "";
+  const pairs = imaginaryRoots.map((omega) => `±${number(omega, 6)}i`).join(", ");
+  const imaginary =
+    hurwitz.length === 0 ? "" : pairs ? `Purely imaginary roots: ${pairs}.` : "No root is purely imaginary here.";
+  return [table("Coefficients", head, rows), caption(rule + imaginary)];
+}
+
+function frauenthalOf({ mean, variance, gain, estimate, exact }: NonNullable<Characteristic["frauenthal"]>) {
+  const row = (name: string, onset: typeof estimate) => [
+    name,
+    number(onset.gain),
+    number(1 - onset.gain),
+    number(onset.period),
+  ];
+  const rows = [row("Frauenthal's estimate", estimate), ...(exact ? [row("Exact", exact)] : [])];
+  return [
+    table("Onset of cycles", ["Onset of cycles", "Gain", "1 − gain", "Period"], rows),
+    caption(
+      `The loop's gain is now ${number(gain)}. The kernel has mean ${number(mean)} and variance ${number(variance)}.`,
+    ),
+  ];
+}
+
+export const characteristicView: View = {
+  title: "Characteristic equation",
+  size: "half",
+  mount(lab) {
+    const formula = element("div", { class: "formulas", tabindex: "0", role: "group", "aria-label": this.title });
+    const details = element("div");
+    const update = whenChanged();
+    return {
+      content: [element("div", { class: "heading" }, element("h2", {}, this.title)), formula, details],
+      render(scene) {
+        const analysis = lab.ask(characteristic, scene);
+        const { result } = analysis;
+        if (result || analysis.error)
+          update([result], () => {
+            const { latex, polynomial, frauenthal } = result ?? {};
+            lab.firstPlot.then(() => typeset(formula, latex ?? ""));
+            const parts = [
+              ...(polynomial ? polynomialOf(polynomial) : []),
+              ...(frauenthal ? frauenthalOf(frauenthal) : []),
+            ];
+            const general = result
+              ? [caption("A small disturbance of the equilibrium is a sum of modes, one for each root.")]
+              : [];
+            details.replaceChildren(...(parts.length > 0 ? parts : general));
+          });
+        return { basis: [analysis] };
+      },
+    };
+  },
+};

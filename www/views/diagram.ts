@@ -1,0 +1,153 @@
+/** The bifurcation diagram, with the largest Lyapunov exponent under it. */
+import type { Branch } from "../../js/calls.ts";
+import type { Cycles } from "../../js/types.ts";
+import { branches, cycles, type Exponents, exponents, type Scanned, scan, shownRange } from "../analyses/along.ts";
+import type { Lab, Scene } from "../lab/lab.ts";
+import { continuousParameters, variablesOf } from "../lab/settings.ts";
+import type { Range } from "../lab/state.ts";
+import { around, everywhere, extent, type Figure, legendEntry } from "../plot/figure.ts";
+import { Plot } from "../plot/plot.ts";
+import { assignment, number, rounded, symbol } from "../support/format.ts";
+import { cycleLayers, type Diagram, equilibriumLayers, scanLayers, specialLayers } from "./diagram-layers.ts";
+import { labelOf } from "./series.ts";
+import { chooser, type View } from "./view.ts";
+import { pointInWords } from "./wording.ts";
+
+/** A click is only good to a pixel, so the value is rounded to about that. */
+export function clicked(value: number, [from, to]: Range): number {
+  const step = 10 ** Math.floor(Math.log10((to - from) / 300));
+  return rounded(Math.round(value / step) * step, 12);
+}
+
+function diagramOf(lab: Lab, scene: Scene): Diagram {
+  const { param, variable } = scene;
+  return {
+    ...{ param, variable, range: scene.bounds[param] },
+    moveTo: (value) => lab.setParams({ [param]: value }),
+    showCycle({ value, period }) {
+      lab.setParams({ [param]: rounded(value, 7) });
+      lab.choose({ period: rounded(period, 7) });
+      lab.showView("orbit", true);
+      lab.reveal("orbit");
+    },
+  };
+}
+
+function figureOf(scene: Scene, diagram: Diagram, all: Branch[], families: Cycles[], scanned?: Scanned): Figure {
+  const { settled, unsettled } = scanLayers(scanned ?? { ...diagram, runs: [] });
+  const equilibria = all.map((branch) => equilibriumLayers(diagram, branch));
+  const orbits = families.flatMap((family) => cycleLayers(diagram, family));
+  // Runs that are still growing, and branches that run off, must not flatten everything else.
+  const core = extent(
+    settled.y,
+    ...orbits.map(({ y }) => y),
+    ...all.slice(0, 1).map(({ special }) => special.map(({ state }) => state[diagram.variable])),
+  );
+  const reach = core[0] <= core[1] ? Math.max(core[1] - core[0], Math.abs(core[0]), Math.abs(core[1])) || 1 : Infinity;
+  const near = (y: number) => reach === Infinity || (y >= core[0] - reach && y <= core[1] + reach);
+  const others = [...equilibria.flat(), unsettled].map(({ y }) => Array.from(y).filter(near));
+  const range = around(core, ...others);
+  const stopped = scanned?.runs.filter(({ regime }) => regime === "stopped").map(({ value }) => value) ?? [];
+  const found = all.flatMap(({ special }) => special).slice(0, 6);
+  return {
+    x: { label: symbol(diagram.param), range: diagram.range },
+    y: { label: labelOf(scene, diagram.variable), range },
+    layers: [
+      legendEntry("line", "blue", "equilibrium"),
+      ...(scene.model.outline.discrete ? [] : [legendEntry("line", "green", "cycle")]),
+      legendEntry("dashed", "muted", "unstable"),
+      { ...settled, legend: "simulated" },
+      unsettled,
+      ...equilibria.flat(),
+      ...orbits,
+      ...all.flatMap((branch) => specialLayers(diagram, branch)),
+      {
+        ...{
+          shape: "specks",
+          colour: "red",
+          size: 1.5,
+          name: "run stopped",
+          legend: stopped.length > 0 ? "run stopped" : undefined,
+        },
+        x: stopped,
+        y: stopped.map(() => range[0] + 0.015 * (range[1] - range[0])),
+        describe: (index) => assignment(diagram.param, stopped[index]),
+      },
+    ],
+    pick: (value) => diagram.moveTo(clicked(value, shownRange(scene))),
+    summary:
+      found.map((point) => `A ${pointInWords(point)} at ${assignment(diagram.param, point.value)}.`).join(" ") ||
+      "No bifurcation of an equilibrium was found.",
+  };
+}
+
+function exponentFigure(scene: Scene, { moveTo }: Diagram, { param, values, largest }: Exponents): Figure {
+  const [least, greatest] = extent(largest);
+  // Strong decay is of no interest, and would hide a small positive exponent.
+  const floor = Math.max(least, greatest > 0.02 * -least ? -2.5 * greatest : least);
+  return {
+    x: { label: symbol(param), range: shownRange(scene) },
+    y: { label: "exponent", range: around([floor, greatest, 0, -0.2 * floor]) },
+    layers: [
+      { shape: "band", x: everywhere, y: [0, Infinity], colour: "red", opacity: 0.07 },
+      { shape: "line", x: everywhere, y: [0, 0], colour: "muted", size: 1 },
+      {
+        shape: "line",
+        x: values,
+        y: largest,
+        colour: "ink",
+        size: 1.5,
+        name: "largest exponent (a finite run's estimate)",
+      },
+    ],
+    pick: (value) => moveTo(clicked(value, shownRange(scene))),
+    summary: `It lies between ${number(least, 2)} and ${number(greatest, 2)}.`,
+  };
+}
+
+export const diagramView: View = {
+  title: "Bifurcation diagram",
+  size: "wide",
+  mount(lab) {
+    const variable = chooser(lab, "variable", "of", "Variable in the diagram");
+    const param = chooser(lab, "param", "along", "Parameter of the diagram");
+    const plot = new Plot(lab, "diagram", this.title, variable.node, param.node);
+    const under = new Plot(lab, "exponent", "Largest Lyapunov exponent");
+    return {
+      content: [plot.element, under.element],
+      render(scene) {
+        const { outline } = scene.model;
+        variable.show(scene, variablesOf(outline));
+        param.show(scene, continuousParameters(outline));
+        const [diagram, cursor] = [diagramOf(lab, scene), { x: scene.values[scene.param] }];
+        const steady = outline.autonomous ? lab.ask(branches, scene) : undefined;
+        const simulated = lab.ask(scan, scene);
+        const periodic = outline.autonomous && !outline.discrete ? lab.ask(cycles, scene) : undefined;
+        const all = steady?.result?.param === scene.param ? steady.result.all : undefined;
+        const fits = simulated.result?.param === scene.param && simulated.result.variable === scene.variable;
+        const scanned = fits ? simulated.result : undefined;
+        const orbits = periodic?.fresh ? periodic.result : undefined;
+        if (all || scanned || simulated.error) {
+          const madeFrom = [all, scanned, orbits, scene.variable, ...diagram.range, ...shownRange(scene)];
+          plot.show(madeFrom, () => figureOf(scene, diagram, all ?? [], orbits?.families ?? [], scanned), cursor);
+        }
+        under.element.hidden = !scene.views.includes("exponent");
+        const growth = under.element.hidden ? undefined : lab.ask(exponents, scene);
+        under.element.classList.toggle("stale", !growth?.fresh);
+        const { result } = growth ?? {};
+        if (result && growth?.fresh) under.show([result], () => exponentFigure(scene, diagram, result), cursor);
+        const failed = scanned?.runs.find((run) => run.stopped);
+        const notes = [
+          ...(all ?? []).flatMap(({ stopped, special }) => [stopped, ...special.map(({ warning }) => warning)]),
+          ...(orbits?.notes ?? []),
+          scanned?.warning,
+          failed
+            ? `Some runs stopped, as at ${assignment(scene.param, failed.value)}. ${failed.stopped?.message}`
+            : result?.failure,
+        ];
+        const present = <Item>(items: (Item | undefined)[]) => items.filter((item) => item !== undefined);
+        return { basis: present([steady, simulated]), extras: present([periodic, growth]), notes };
+      },
+    };
+  },
+};

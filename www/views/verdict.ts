@@ -1,0 +1,64 @@
+/** The verdict: what the model does at these parameters, and why. */
+import { branches } from "../analyses/along.ts";
+import { behaviour, glance } from "../analyses/present.ts";
+import { element, setText, whenChanged } from "../support/dom.ts";
+import type { View } from "./view.ts";
+import { behaviourInWords, equilibriumInWords, leadingRootInWords, stabilityOf, thresholdsInWords } from "./wording.ts";
+
+/** Lets a box grow but not shrink, or the plots below it would jump as a slider changes its words. */
+function holdHeight(box: HTMLElement): () => void {
+  let heldWidth = 0;
+  const release = () => box.style.removeProperty("min-height");
+  new ResizeObserver(([{ contentRect }]) => {
+    if (contentRect.width === heldWidth) box.style.minHeight = `${contentRect.height}px`;
+    else requestAnimationFrame(release);
+    heldWidth = contentRect.width;
+  }).observe(box);
+  return release;
+}
+
+export const verdictView: View = {
+  title: "Verdict",
+  size: "full",
+  mount(lab) {
+    const badge = element("span", { class: "badge", "aria-hidden": "true" });
+    const [headline, reason, outcome] = [element("strong"), element("p"), element("p")];
+    const words = element("div", { role: "status" }, element("p", {}, headline), reason, outcome);
+    const [rewrite, renew] = [whenChanged(), whenChanged()];
+    const release = holdHeight(words);
+    return {
+      content: [badge, words],
+      render(scene) {
+        renew([scene.model.outline.states[0]?.name], release);
+        const present = lab.ask(glance, scene);
+        const along = scene.param && scene.model.outline.autonomous ? lab.ask(branches, scene) : undefined;
+        const settled = lab.ask(behaviour, scene);
+        const { result: equilibrium, error } = present.result?.equilibrium ?? {};
+        // In a drag the glance lags behind the slider, so the words are for the glance's own parameters.
+        const values = present.result?.params ?? scene.values;
+        const agrees = Object.keys(values).every((name) => name === scene.param || values[name] === scene.values[name]);
+        const ready = !along || (along.fresh && agrees);
+        reason.classList.toggle("stale", !ready);
+        if (present.result || present.error)
+          rewrite([present.result, ready && along?.result, ready], () => {
+            setText(headline, equilibrium ? equilibriumInWords(scene, equilibrium) : (error ?? ""));
+            if (!equilibrium) setText(reason, "");
+            else if (ready) {
+              const thresholds = thresholdsInWords({ ...scene, values }, equilibrium, along?.result?.all ?? []);
+              setText(reason, thresholds || leadingRootInWords(scene, equilibrium));
+            }
+          });
+        outcome.classList.toggle("stale", !settled.fresh);
+        if (settled.fresh) setText(outcome, settled.result ? behaviourInWords(scene, settled.result) : "");
+        if (present.result || present.error) {
+          const chaotic = settled.fresh && settled.result?.regime === "chaotic";
+          badge.dataset.kind = chaotic ? "chaotic" : equilibrium ? stabilityOf(equilibrium) : "none";
+          setText(badge, badge.dataset.kind.replace("none", "no equilibrium"));
+        }
+        // A failure along the parameter is the diagram's to report.
+        const extras = along ? [settled, { ...along, fresh: along.fresh, error: undefined }] : [settled];
+        return { basis: [present], extras, notes: [equilibrium?.warning] };
+      },
+    };
+  },
+};

@@ -1,0 +1,66 @@
+/** What a view is, and the controls that several of them share. */
+import type { Stop } from "../../js/types.ts";
+import type { Lab, Scene } from "../lab/lab.ts";
+import type { State } from "../lab/state.ts";
+import { button, element, whenChanged } from "../support/dom.ts";
+import { assignment, symbol } from "../support/format.ts";
+import { icon } from "../support/icons.ts";
+import type { Status } from "../work/analysis.ts";
+
+export interface Report {
+  /** What the view is drawn from. While any is out of date, the view is dimmed. */
+  basis: Status[];
+  /** What it adds when ready. */
+  extras?: Status[];
+  /** Warnings and the reasons why something stopped. */
+  notes?: (string | undefined | false)[];
+}
+
+export interface Mounted {
+  content: HTMLElement[];
+  /** Called after every change, while the view is on screen. It must be cheap when little has changed. */
+  render(scene: Scene): Report;
+}
+
+/** Opens another model, in whatever way suits the page or the embed. */
+export type Opener = (state: State) => void;
+
+export interface View {
+  title: string;
+  size: "narrow" | "half" | "wide" | "full";
+  mount(lab: Lab, open: Opener): Mounted;
+}
+
+export function timeName({ model }: Scene): string {
+  return model.outline.discrete ? "n" : "t";
+}
+
+export function stopNote(scene: Scene, stop?: Stop): string | undefined {
+  return stop && `The run stopped at ${assignment(timeName(scene), stop.t, 6)}. ${stop.message}`;
+}
+
+/** A drop-down list for one of the reader's choices. It hides when there is nothing to choose. */
+export function chooser(lab: Lab, key: "param" | "second" | "variable", caption: string, label: string) {
+  const select = element("select", { "aria-label": label });
+  const node = element("label", { class: "choice" }, caption, select);
+  const update = whenChanged();
+  select.addEventListener("change", () => {
+    // Zooms belong to the axes that they were made on.
+    lab.choose({ [key]: select.value, zoom: undefined, period: undefined });
+  });
+  const show = (scene: Scene, names: string[]) =>
+    update([scene[key], names.join()], () => {
+      select.replaceChildren(...names.map((name) => element("option", { value: name }, symbol(name))));
+      select.value = scene[key];
+      node.hidden = names.length < 2;
+    });
+  return { node, show };
+}
+
+export function playButton(toggle: () => void) {
+  const node = button({ class: "pill play" }, toggle);
+  const update = whenChanged();
+  const show = (playing: boolean) =>
+    update([playing], () => node.replaceChildren(icon(playing ? "pause" : "play"), playing ? "Pause" : "Play"));
+  return { node, show };
+}

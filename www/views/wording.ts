@@ -1,0 +1,112 @@
+/** Puts the engine's findings into plain words. */
+import type { Behaviour, Branch } from "../../js/calls.ts";
+import type { Bifurcation, Equilibrium } from "../../js/types.ts";
+import { changesStability, oscillates } from "../analyses/along.ts";
+import { distanceBetween } from "../analyses/present.ts";
+import type { Scene } from "../lab/lab.ts";
+import { assignment, complexPair, number, symbol } from "../support/format.ts";
+import { labelOf } from "./series.ts";
+import { stopNote } from "./view.ts";
+
+export const kindNames = {
+  hopf: "Hopf",
+  "neimark-sacker": "Neimark-Sacker",
+  fold: "fold",
+  flip: "flip",
+  branch: "branch point",
+  "period-doubling": "period doubling",
+  torus: "torus",
+};
+
+export function pointInWords(point: Bifurcation): string {
+  if (!oscillates(point)) return point.kind === "branch" ? "branch point" : `${point.kind} bifurcation`;
+  const [kind, period] = [`${kindNames[point.kind]} bifurcation`, `period ${number(point.period, 3)}`];
+  if (Number.isNaN(point.l1)) return `${kind} (${period})`;
+  const l1 = point.criticality === "degenerate" ? "l1 is zero within rounding" : `l1 = ${number(point.l1, 3)}`;
+  return `${point.criticality} ${kind} (${l1}, ${period})`;
+}
+
+export function stabilityOf({ stable, unstable }: Equilibrium) {
+  return stable ? "stable" : unstable > 0 ? "unstable" : "marginal";
+}
+
+export function equilibriumInWords(scene: Scene, equilibrium: Equilibrium): string {
+  const { states } = scene.model.outline;
+  const levels = states
+    .slice(0, 4)
+    .map(({ name }) => `${labelOf(scene, name)} = ${number(equilibrium.state[name], 5)}`);
+  const stability = stabilityOf(equilibrium).replace("marginal", "on the edge of stability");
+  return `The equilibrium ${levels.join(", ")}${states.length > 4 ? ", …" : ""} is ${stability}.`;
+}
+
+export function leadingRootInWords({ model }: Scene, { roots: [root] }: Equilibrium): string {
+  if (!root) return "";
+  return model.outline.discrete
+    ? `Its largest multiplier has modulus ${number(Math.hypot(root.re, root.im), 6)}.`
+    : `Its rightmost ${root.im === 0 ? "root is" : "roots are"} ${complexPair(root)}.`;
+}
+
+/** The piece of branch that the equilibrium lies on: the nearest in state of those that span the value. */
+function locate(branches: Branch[], value: number, { state }: Equilibrium) {
+  const pieces = branches.flatMap((branch) =>
+    branch.points.slice(1).flatMap((end, index) => {
+      const start = branch.points[index];
+      if ((start.value - value) * (end.value - value) > 0) return [];
+      const gap = distanceBetween(start.state, state);
+      // The search for branches may have missed this one, and another's story must not be told for it.
+      const slack =
+        2 * distanceBetween(start.state, end.state) + 1e-3 * Math.max(1e-3, ...Object.values(state).map(Math.abs));
+      return gap <= slack ? [{ branch, index, gap }] : [];
+    }),
+  );
+  return pieces.sort((a, b) => a.gap - b.gap)[0];
+}
+
+/** Where along the diagram's parameter this equilibrium next changes stability, on either side. */
+export function thresholdsInWords({ param, values }: Scene, equilibrium: Equilibrium, branches: Branch[]): string {
+  const place = locate(branches, values[param], equilibrium);
+  if (!place) return "";
+  const { branch, index } = place;
+  const turning = branch.special.filter((point) => changesStability(branch, point));
+  const firstOn = (path: Branch["points"]) =>
+    path.flatMap(({ value }) => turning.filter((point) => point.value === value))[0];
+  const sides = [firstOn(branch.points.slice(0, index + 1).reverse()), firstOn(branch.points.slice(index + 1))];
+  const points = sides.filter(Boolean).sort((a, b) => a.value - b.value);
+  if (points.length === 0) {
+    if (stabilityOf(equilibrium) === "marginal" || branch.points.some(({ stable }) => stable !== equilibrium.stable))
+      return "";
+    const span = branch.points.map(({ value }) => value).sort((a, b) => a - b);
+    return `It stays so for ${symbol(param)} from ${number(span[0])} to ${number(span[span.length - 1])}.`;
+  }
+  const clauses = points.map((point) => {
+    const below = point.value <= values[param];
+    const verb = equilibrium.stable ? (below ? "gained" : "loses") : below ? "lost" : "gains";
+    const words = stabilityOf(equilibrium) === "marginal" ? "changes" : verb;
+    return `${words} stability at ${assignment(param, point.value)} ${point.kind === "branch" ? "at" : "in"} a ${pointInWords(point)}`;
+  });
+  return `It ${clauses.join(", and ")}.`;
+}
+
+export function behaviourInWords(
+  scene: Scene,
+  { regime, min, max, period, exponent, exponentError, stopped }: Behaviour,
+) {
+  const subject = `From its history, ${labelOf(scene, scene.variable)}`;
+  const span = `between ${number(min)} and ${number(max)}`;
+  switch (regime) {
+    case "equilibrium":
+      return `${subject} settles at ${number(Math.abs(max) < 1e-9 ? 0 : max)}.`;
+    case "periodic":
+      return `${subject} settles on a cycle of period ${number(period)}, ${span}.`;
+    case "chaotic":
+      return `${subject} is chaotic, ${span}: the largest Lyapunov exponent is ${number(exponent, 2)} ± ${number(exponentError, 1)}.`;
+    case "quasi-periodic":
+      return `${subject} is quasi-periodic, ${span}.`;
+    case "aperiodic":
+      return `${subject} moves irregularly ${span}, with no firm sign of chaos.`;
+    case "unsettled":
+      return `${subject} has not settled by the end of a long run.`;
+    case "stopped":
+      return stopNote(scene, stopped) ?? "The run stopped early.";
+  }
+}
