@@ -1,0 +1,51 @@
+/** The gallery of presets: name, equations, source and a thumbnail of the run. */
+import { presetIds, presetText, sourceOf, titleOf } from "../lab/presets.ts";
+import { around, extent, type Layer } from "../plot/figure.ts";
+import { isDark, paint } from "../plot/paint.ts";
+import { seriesColours } from "../plot/palette.ts";
+import { element } from "../support/dom.ts";
+import { typeset } from "../support/typeset.ts";
+import { foreground } from "../work/pool.ts";
+import { dialog } from "./dialog.ts";
+
+async function illustrate(text: string, formulas: HTMLElement, canvas: HTMLCanvasElement) {
+  const { equations, states, discrete } = await foreground.run(text, "outline", {});
+  const rows = equations.filter(({ role }) => role !== "history").map(({ latex }) => ({ latex, row: element("div") }));
+  await Promise.all(rows.map(({ row, latex }) => typeset(row, latex)));
+  formulas.replaceChildren(...rows.map(({ row }) => row));
+  const { until } = await foreground.run(text, "scales", {});
+  const { t, values } = await foreground.run(text, "simulate", {
+    until,
+    samples: discrete ? undefined : 600,
+    rtol: 1e-4,
+  });
+  const layers = states.map(
+    ({ name }, index): Layer => ({ shape: "line", x: t, y: values[name], colour: seriesColours[index], size: 1.5 }),
+  );
+  const [x, y] = [
+    { label: "", range: extent(t) },
+    { label: "", range: around(...layers.map(({ y }) => y)) },
+  ];
+  const surface = {
+    width: canvas.clientWidth || 300,
+    height: canvas.clientHeight || 56,
+    dark: isDark(canvas),
+    fontSize: 12,
+  };
+  paint(canvas, { x, y, layers, bare: true, summary: "" }, surface);
+}
+
+export function showGallery() {
+  const cards = presetIds.map((id) => {
+    const text = presetText(id);
+    const [formulas, canvas] = [element("div", { class: "formulas" }), element("canvas", { "aria-hidden": "true" })];
+    const link = element("a", { href: `#model=${id}` }, titleOf(text));
+    link.addEventListener("click", () => node.close());
+    // The card works without its pictures.
+    illustrate(text, formulas, canvas).catch(() => canvas.remove());
+    return element("li", {}, element("h3", {}, link), formulas, canvas, element("p", {}, sourceOf(text)));
+  });
+  const node = dialog("gallery", "Start from a model", element("ul", {}, ...cards));
+  node.addEventListener("close", () => node.remove());
+  node.showModal();
+}
