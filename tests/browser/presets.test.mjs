@@ -1,0 +1,22 @@
+/** Every preset opens, and every view that applies to it is drawn. */
+import assert from "node:assert/strict";
+import { presetTexts } from "../../scripts/site.mjs";
+import { finished, picture, says } from "./harness.mjs";
+import { browserTest, site } from "./session.mjs";
+
+for (const [id, text] of Object.entries(presetTexts())) {
+  const plots = ["series", "roots", "diagram", "portrait", "chart"];
+  if (text.includes("memory(")) plots.push("kernel");
+  if (text.includes("density ")) plots.push("age");
+  const steps = async (page) => {
+    await page.goto(`${site}#model=${id}`);
+    await says(page, /The equilibrium .* is (un)?stable\..*From its history/);
+    // Waiting for every last refinement would take minutes. views.test.mjs does that for some.
+    await page.locator(".card[data-stale]:visible").first().waitFor({ state: "detached" });
+    for (const plot of plots) assert.ok((await picture(page, plot)).coloured > 60, plot);
+    await page.locator('[data-plot="return"][data-drawn]').waitFor();
+    await (await finished(page, "characteristic")).locator("math").waitFor();
+    assert.doesNotMatch(await page.locator("main").innerText(), /could not be typeset|undefined|NaN|worker failed/);
+  };
+  browserTest(id, steps, { viewport: { width: 1400, height: 2600 } });
+}
