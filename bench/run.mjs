@@ -32,7 +32,7 @@ function report(job, figure, relation, target, kind = "units") {
 
 /** @returns {{seconds: number, index: number, min: number, max: number}} */
 function nativeLoop() {
-  const cargo = ["run", "--quiet", "--release", "--package", "hopflab-core", "--example", "unit"];
+  const cargo = ["run", "--quiet", "--profile=native", "--package", "hopflab-core", "--example", "unit"];
   return JSON.parse(execFileSync("cargo", cargo, { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }));
 }
 

@@ -106,11 +106,7 @@ impl Model {
 
     /// One thing for each output, by name.
     pub(crate) fn named<T>(&self, items: impl IntoIterator<Item = T>) -> std::collections::BTreeMap<String, T> {
-        let mut named = std::collections::BTreeMap::new();
-        for (output, item) in self.0.equations.outputs.iter().zip(items) {
-            named.insert(output.0.clone(), item);
-        }
-        named
+        crate::numerics::gathered(self.0.equations.outputs.iter().map(|output| output.0.clone()).zip(items))
     }
 }
 

@@ -50,6 +50,8 @@ pub struct Characteristic<'a> {
     past: Vec<(usize, usize, f64)>,
     /// The number of nodes in age. They come first in the matrix.
     inner: usize,
+    /// How far from the diagonal the nodes' entries can lie, row swaps included.
+    band: usize,
     /// Each entry's value and derivative.
     entries: Vec<(C64, C64)>,
     transforms: Vec<(C64, C64)>,
@@ -74,6 +76,9 @@ impl<'a> Characteristic<'a> {
             });
             past.push((position, index, derivative));
         }
+        let nodes =
+            present.iter().map(|entry| (entry.0 / n, entry.0 % n)).filter(|(row, column)| *row.max(column) < n - outer);
+        let band = nodes.map(|(row, column)| row.abs_diff(column)).max().unwrap_or(0) + steady.system.mesh.nodes;
         let (discrete, entries) = (steady.system.equations.discrete, vec![Default::default(); n * n]);
         Characteristic {
             steady,
@@ -82,6 +87,7 @@ impl<'a> Characteristic<'a> {
             present,
             past,
             inner: n - outer,
+            band,
             entries,
             transforms: Vec::new(),
             row: Vec::new(),
@@ -135,19 +141,31 @@ impl<'a> Characteristic<'a> {
             if k >= self.inner {
                 visit(k, if best == k { pivot } else { -pivot }, pivot_slope * inverse);
             }
+            // Among the nodes only a band and the border can hold anything.
+            let near = if k < self.inner { self.inner.min(k + 1 + self.band) } else { k + 1 };
+            let (later, is_zero) =
+                ([k + 1..near, near.max(self.inner)..n], |entry: &(C64, C64)| entry.0.size() + entry.1.size() == 0.0);
             self.row.clear();
-            self.row.extend(
-                (k + 1..n)
-                    .map(|column| (column, entries[k * n + column]))
-                    .filter(|entry| entry.1 != Default::default())
-                    .map(|(column, (a, b))| (column, a, b)),
-            );
-            for row in entries.chunks_exact_mut(n).skip(k + 1).filter(|row| row[k] != Default::default()) {
-                let factor = row[k].0 * inverse;
-                let factor_slope = (row[k].1 - factor * pivot_slope) * inverse;
-                for &(column, value, slope) in &self.row {
-                    row[column].0 -= factor * value;
-                    row[column].1 -= factor * slope + factor_slope * value;
+            for columns in later.clone() {
+                for column in columns {
+                    let entry = &entries[k * n + column];
+                    if !is_zero(entry) {
+                        self.row.push((column, entry.0, entry.1));
+                    }
+                }
+            }
+            for rows in later {
+                for row in entries[rows.start * n..rows.end * n].chunks_exact_mut(n) {
+                    if is_zero(&row[k]) {
+                        continue;
+                    }
+                    let factor = row[k].0 * inverse;
+                    let factor_slope = (row[k].1 - factor * pivot_slope) * inverse;
+                    for (column, value, slope) in &self.row {
+                        let entry = &mut row[*column];
+                        entry.0 -= factor * value;
+                        entry.1 -= factor * slope + factor_slope * value;
+                    }
                 }
             }
         }

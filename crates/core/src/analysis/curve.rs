@@ -133,11 +133,9 @@ fn lyapunov_test((steady, mode): &Point) -> f64 {
 impl Locus<'_> {
     fn values(&self, steady: &Steady) -> Values {
         let parameters = self.equilibria.model.parameters();
-        self.equilibria
-            .free
-            .iter()
-            .map(|&(index, _)| (parameters[index].name.clone(), steady.parameters()[index]))
-            .collect()
+        crate::numerics::gathered(
+            self.equilibria.free.iter().map(|&(index, _)| (parameters[index].name.clone(), steady.parameters()[index])),
+        )
     }
 
     fn point(&self, (steady, mode): &Point) -> CurvePoint {

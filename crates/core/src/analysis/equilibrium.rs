@@ -54,12 +54,11 @@ impl Model {
         let mut shift = change(steady.outputs(), finer.outputs());
         let mut kept = Vec::new();
         for &root in roots {
-            let moved = characteristic
-                .newton(root, &[], radius)
-                .map(|better| (better, (better - root).norm() / (root.norm() + 0.01 * radius)));
-            let is_leading = kept.is_empty() || root.re > 0.0;
-            if let Some((better, distance)) = moved.filter(|moved| moved.1 < if is_leading { 1e-2 } else { 1e-3 }) {
-                shift = if is_leading { shift.max(distance) } else { shift };
+            let (is_leading, size) = (kept.is_empty() || root.re > 0.0, root.norm() + 0.01 * radius);
+            if let Some(better) =
+                characteristic.newton_within(root, &[], radius, size * if is_leading { 1e-2 } else { 1e-3 })
+            {
+                shift = if is_leading { shift.max((better - root).norm() / size) } else { shift };
                 kept.push(better);
             }
         }

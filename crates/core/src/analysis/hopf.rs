@@ -247,7 +247,8 @@ impl Model {
             )
         })?;
         let names = [first, second].map(|index| self.parameters()[index].name.clone());
-        warning.map_or(Ok(names.into_iter().zip(direction).collect()), |warning| Err(Error::new(warning)))
+        warning
+            .map_or(Ok(crate::numerics::gathered(names.into_iter().zip(direction))), |warning| Err(Error::new(warning)))
     }
 
     pub(crate) fn two_varying(&self, options: &Options) -> Result<[usize; 2]> {

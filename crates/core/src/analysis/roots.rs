@@ -100,10 +100,7 @@ impl Characteristic<'_> {
             return roots;
         }
         sort_by_key(&mut roots, |root| -root.re);
-        let mut check = |root: C64| {
-            self.newton(root, &[], radius)
-                .filter(|better| (better - root).norm() < 1e-5 * (root.norm() + 1e-3 * radius))
-        };
+        let mut check = |root: C64| self.newton_within(root, &[], radius, 1e-5 * (root.norm() + 1e-3 * radius));
         roots.into_iter().filter_map(&mut check).take(wanted).collect()
     }
 

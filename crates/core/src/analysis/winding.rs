@@ -115,7 +115,13 @@ impl Characteristic<'_> {
     }
 
     /// Newton's method on the determinant, with the `known` roots divided out.
-    pub fn newton(&mut self, mut lambda: C64, known: &[C64], radius: f64) -> Option<C64> {
+    pub fn newton(&mut self, lambda: C64, known: &[C64], radius: f64) -> Option<C64> {
+        self.newton_within(lambda, known, radius, f64::INFINITY)
+    }
+
+    /// The same, given up as soon as it strays further than `leash` from its start.
+    pub fn newton_within(&mut self, start: C64, known: &[C64], radius: f64, leash: f64) -> Option<C64> {
+        let mut lambda = start;
         let mut before = f64::INFINITY;
         for _ in 0..60 {
             let sample = self.sample(lambda);
@@ -128,7 +134,7 @@ impl Characteristic<'_> {
                 known.iter().map(|&root| pull(root) + if self.is_real(root) { real(0.0) } else { pull(root.conj()) });
             let step = (sample.slope - pulls.sum::<C64>()).inv();
             let (length, size) = (step.norm(), lambda.norm() + 1e-3 * radius);
-            if !length.is_finite() || lambda.norm() > 1e3 * radius {
+            if !length.is_finite() || lambda.norm() > 1e3 * radius || (lambda - step - start).norm() > leash {
                 return None;
             }
             lambda -= step * (0.5 * radius / length).min(1.0);

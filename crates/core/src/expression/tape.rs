@@ -1,8 +1,8 @@
 //! Expressions as a straight list of instructions, and the interpreter, which runs `L` lanes side by side.
 
 use super::graph::{Graph, Id, Input, Node, position};
-use super::op::{self, Binary, Unary};
-use std::array::from_fn;
+use super::op::{Binary, Unary};
+use crate::numerics::pack::Pack;
 
 /// Each instruction's result is known by the instruction's index.
 #[derive(Clone, Copy, Debug)]
@@ -62,30 +62,26 @@ impl Tape {
     pub fn run<const L: usize>(&self, inputs: &[[f64; L]], outputs: &mut [[f64; L]], scratch: &mut Vec<[f64; L]>) {
         scratch.resize(scratch.len().max(self.size()), [0.0; L]);
         for (index, &instruction) in self.instructions.iter().enumerate() {
-            let at = |operand: u32| &scratch[operand as usize];
-            scratch[index] = match instruction {
-                Instruction::Constant(value) => [value; L],
-                Instruction::Load(input) => inputs[input as usize],
-                Instruction::Unary(Unary::Negate, a) => at(a).map(|x| -x),
-                Instruction::Unary(Unary::Exp, a) => at(a).map(op::exp),
-                Instruction::Unary(op, a) => at(a).map(op.function()),
+            let (known, rest) = scratch.split_at_mut(index);
+            let (at, result) = (|operand: u32| &known[operand as usize], &mut rest[0]);
+            match instruction {
+                Instruction::Constant(value) => Pack::all(value).store(result),
+                Instruction::Load(input) => Pack::of(&inputs[input as usize]).store(result),
+                Instruction::Binary(Binary::Add, a, b) => (Pack::of(at(a)) + Pack::of(at(b))).store(result),
+                Instruction::Binary(Binary::Subtract, a, b) => (Pack::of(at(a)) - Pack::of(at(b))).store(result),
+                Instruction::Binary(Binary::Multiply, a, b) => (Pack::of(at(a)) * Pack::of(at(b))).store(result),
+                Instruction::Binary(Binary::Divide, a, b) => (Pack::of(at(a)) / Pack::of(at(b))).store(result),
                 Instruction::Binary(op, a, b) => {
-                    let (a, b) = (at(a), at(b));
-                    match op {
-                        Binary::Add => from_fn(|lane| a[lane] + b[lane]),
-                        Binary::Subtract => from_fn(|lane| a[lane] - b[lane]),
-                        Binary::Multiply => from_fn(|lane| a[lane] * b[lane]),
-                        Binary::Divide => from_fn(|lane| a[lane] / b[lane]),
-                        _ => from_fn(|lane| op.apply(a[lane], b[lane])),
-                    }
+                    (0..L).for_each(|lane| result[lane] = op.apply(at(a)[lane], at(b)[lane]))
                 }
+                Instruction::Unary(op, a) => (0..L).for_each(|lane| result[lane] = op.function()(at(a)[lane])),
                 Instruction::Select(test, yes, no) => {
-                    from_fn(|lane| at(if at(test)[lane] != 0.0 { yes } else { no })[lane])
+                    (0..L).for_each(|lane| result[lane] = at(if at(test)[lane] != 0.0 { yes } else { no })[lane])
                 }
-            };
+            }
         }
         for (output, &index) in outputs.iter_mut().zip(&self.outputs) {
-            *output = scratch[index as usize];
+            Pack::of(&scratch[index as usize]).store(output);
         }
     }
 

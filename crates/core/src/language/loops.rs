@@ -23,8 +23,9 @@ impl Uses {
             Head::Function(_) => Some(true),
             _ => None,
         };
-        let indices: BTreeMap<(&str, bool), usize> =
-            statements.iter().enumerate().filter_map(|(index, s)| Some(((s.name.as_str(), key(s)?), index))).collect();
+        let indices: BTreeMap<(&str, bool), usize> = crate::numerics::gathered(
+            statements.iter().enumerate().filter_map(|(index, s)| Some(((s.name.as_str(), key(s)?), index))),
+        );
         let edges = statements.iter().map(|statement| {
             let bound: &[String] = if let Head::Function(arguments) = &statement.head { arguments } else { &[] };
             let mut found = Vec::new();

@@ -31,8 +31,9 @@ pub struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     pub fn new(statements: &'a [Statement], vocabulary: &'a Vocabulary) -> Self {
-        let functions =
-            statements.iter().filter(|s| matches!(s.head, Head::Function(_))).map(|s| (s.name.as_str(), s)).collect();
+        let functions = crate::numerics::gathered(
+            statements.iter().filter(|s| matches!(s.head, Head::Function(_))).map(|s| (s.name.as_str(), s)),
+        );
         let equations = Equations { discrete: vocabulary.discrete, ..Default::default() };
         Lowering {
             equations,

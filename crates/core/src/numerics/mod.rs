@@ -2,6 +2,7 @@
 
 pub mod eigen;
 pub mod linear;
+pub mod pack;
 pub mod quadrature;
 pub mod scalar;
 
@@ -64,19 +65,37 @@ pub fn spaced(from: f64, to: f64, count: usize) -> Vec<f64> {
 }
 
 pub fn sort(values: &mut [f64]) {
-    values.sort_unstable_by(f64::total_cmp);
+    sort_by_key(values, |&value| value);
 }
 
-/// Sorts by a number. All such sorts go through this one, which keeps the WebAssembly small.
-pub fn sort_by_key<T>(items: &mut Vec<T>, key: impl Fn(&T) -> f64) {
+/// A stable sort by a number. Every sort goes through this one, as each copy of the library's adds 4 KB to the download.
+pub fn sort_by_key<T>(items: &mut [T], key: impl Fn(&T) -> f64) {
+    #[inline(never)]
     fn order(keys: Vec<f64>) -> Vec<usize> {
         let mut order: Vec<usize> = (0..keys.len()).collect();
         order.sort_unstable_by(|&a, &b| keys[a].total_cmp(&keys[b]).then(a.cmp(&b)));
         order
     }
-    let order = order(items.iter().map(key).collect());
-    let mut taken: Vec<Option<T>> = items.drain(..).map(Some).collect();
-    items.extend(order.into_iter().filter_map(|index| taken[index].take()));
+    let mut order = order(items.iter().map(key).collect());
+    // Each cycle of the permutation is walked once.
+    for start in 0..order.len() {
+        let mut at = start;
+        loop {
+            let from = std::mem::replace(&mut order[at], at);
+            if from == start || from == at {
+                break;
+            }
+            items.swap(at, from);
+            at = from;
+        }
+    }
+}
+
+/// Collects one item at a time. `collect` into an ordered map would bring in another copy of a sort.
+pub fn gathered<C: Default + Extend<T>, T>(items: impl IntoIterator<Item = T>) -> C {
+    let mut collection = C::default();
+    collection.extend(items);
+    collection
 }
 
 pub fn least_by<T>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> f64) -> Option<T> {

@@ -27,6 +27,7 @@ impl<const L: usize> Stepper<L> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn attend(&mut self) {
         for (index, lane) in self.lanes.iter_mut().enumerate().filter(|entry| entry.1.end >= entry.1.next_event) {
             let time = lane.end;
@@ -56,6 +57,7 @@ impl<const L: usize> Stepper<L> {
     }
 
     /// Ends each try at the first moment at which something like `t < 5` changes, so that no pulse is stepped over.
+    #[inline(never)]
     pub(super) fn keep_to_schedule(&mut self) {
         for index in (0..L).filter(|&index| self.step[index] > 0.0).collect::<Vec<_>>() {
             let (mut frame, mut scratch) = (self.lane_frame(SPARE, index), Vec::new());
@@ -91,6 +93,7 @@ impl<const L: usize> Stepper<L> {
     }
 
     /// Stops the lanes whose steps have shrunk to nothing, with the reason.
+    #[inline(never)]
     pub(super) fn diagnose(&mut self) {
         for index in 0..L {
             let lane = &self.lanes[index];

@@ -13,18 +13,16 @@ pub const NODES: Quintic =
 
 /// The quintic with these values at `NODES`, from Newton's divided differences.
 #[inline]
-pub fn through(mut values: Quintic) -> Quintic {
-    for order in 1..6 {
-        for node in (order..6).rev() {
-            values[node] = (values[node] - values[node - 1]) * (1.0 / (NODES[node] - NODES[node - order]));
-        }
+pub fn through(mut c: Quintic) -> Quintic {
+    macro_rules! each {
+        ($($order:literal: $($node:literal)*;)*) => {
+            $($(c[$node] = (c[$node] - c[$node - 1]) * (1.0 / (NODES[$node] - NODES[$node - $order]));)*)*
+        };
+        ($($node:literal, $($power:literal)*;)*) => { $($(c[$power] -= NODES[$node] * c[$power + 1];)*)* };
     }
-    for node in (1..5).rev() {
-        for power in node..5 {
-            values[power] -= NODES[node] * values[power + 1];
-        }
-    }
-    values
+    each!(1: 5 4 3 2 1; 2: 5 4 3 2; 3: 5 4 3; 4: 5 4; 5: 5;);
+    each!(4, 4; 3, 3 4; 2, 2 3 4; 1, 1 2 3 4;);
+    c
 }
 
 #[inline(always)]
@@ -65,6 +63,15 @@ impl History {
         History { width, ..Default::default() }
     }
 
+    /// Adds a segment, with one lane of the quintics.
+    #[inline(always)]
+    pub fn push<const L: usize>(&mut self, segment: Segment, quintics: &[[[f64; L]; 6]], lane: usize) {
+        self.segments.push(segment);
+        for [a, b, c, d, e, f] in quintics {
+            self.quintics.push([a[lane], b[lane], c[lane], d[lane], e[lane], f[lane]]);
+        }
+    }
+
     pub fn pop(&mut self) {
         self.segments.pop();
         self.quintics.truncate(self.segments.len() * self.width);
@@ -85,35 +92,29 @@ impl History {
         self.value_in(self.find(time), signal, time)
     }
 
-    /// The values at ascending `times`, found by walking on from `cursor`. A time within `bias` after a joint
-    /// belongs to the segment before it, so a negative bias gives limits from the right.
+    /// A reader of ascending times from `first` on, which it finds by walking from `cursor`. A time within `bias`
+    /// after a joint belongs to the segment before it, so a negative bias gives limits from the right.
     #[inline(always)]
-    pub fn read<const N: usize>(&self, signal: usize, cursor: &mut usize, times: [f64; N], bias: f64) -> [f64; N] {
+    pub fn reader(&self, signal: usize, cursor: usize, first: f64, bias: f64) -> Reader<'_> {
+        assert!(signal < self.width && self.quintics.len() == self.segments.len() * self.width);
         let last = self.segments.len().wrapping_sub(1);
-        assert!(
-            !self.segments.is_empty() && signal < self.width && self.quintics.len() == self.segments.len() * self.width
-        );
-        // SAFETY: `index` never passes `last`, and with the assertion that covers both. This is a scan's hottest loop.
-        let segment = |index: usize| unsafe { self.segments.get_unchecked(index) };
-        let quintic = |index: usize| unsafe { self.quintics.get_unchecked(index * self.width + signal) };
-        let mut index = (*cursor).min(last);
-        while index > 0 && times[0] - bias <= segment(index).start {
+        let (latest, mut index) = (self.segments[last].end, cursor.min(last));
+        while first - bias <= self.segments[index].start && index > 0 {
             index -= 1;
         }
-        // Beyond the last segment's end, the last one is extended. So capping the time keeps the index in range.
-        let latest = segment(last).end;
-        let mut values = [0.0; N];
-        for (value, time) in values.iter_mut().zip(times) {
-            let sought = smaller(time - bias, latest);
-            // One move is usual and hard to predict, so it is made without a branch.
-            index += usize::from(sought > segment(index).end);
-            while sought > segment(index).end {
-                index += 1;
-            }
-            *value = at(quintic(index), (time - segment(index).start) * segment(index).scale);
-        }
-        *cursor = index;
-        values
+        let (segment, quintic) = (
+            self.segments.as_ptr().wrapping_add(index),
+            self.quintics.as_ptr().wrapping_add(index * self.width + signal),
+        );
+        Reader { history: self, segment, quintic, bias, latest }
+    }
+
+    /// One value, as a reader would give it.
+    pub fn read(&self, signal: usize, cursor: &mut usize, time: f64, bias: f64) -> f64 {
+        let mut reader = self.reader(signal, *cursor, time, bias);
+        let value = reader.read(time);
+        *cursor = reader.cursor();
+        value
     }
 
     /// Calls `visit` with the lag, the weight and the signal's value at each node of a rule for the lags from `lo`
@@ -156,5 +157,39 @@ impl History {
         self.segments.truncate(last + 1);
         self.quintics.truncate((last + 1) * self.width);
         self.segments[last].end = time;
+    }
+}
+
+/// A scan's hottest loop, which is why it walks by pointer.
+pub struct Reader<'a> {
+    history: &'a History,
+    /// A segment of the history, and the signal's quintic on it.
+    segment: *const Segment,
+    quintic: *const Quintic,
+    bias: f64,
+    /// The last segment's end. Later times read that segment, extended.
+    latest: f64,
+}
+
+impl Reader<'_> {
+    #[inline(always)]
+    pub fn read(&mut self, time: f64) -> f64 {
+        let (sought, width) = (smaller(time - self.bias, self.latest), self.history.width);
+        // SAFETY: `History::reader` starts both pointers in range, and has checked that each segment has `width`
+        // quintics. They move on together, and only past a segment that ends before the last one does.
+        unsafe {
+            // One move is usual and hard to predict, so it is made without a branch.
+            let mask = usize::from(sought > (*self.segment).end).wrapping_neg();
+            self.segment = self.segment.byte_add(mask & size_of::<Segment>());
+            self.quintic = self.quintic.byte_add(mask & (width * size_of::<Quintic>()));
+            while sought > (*self.segment).end {
+                (self.segment, self.quintic) = (self.segment.add(1), self.quintic.add(width));
+            }
+            at(&*self.quintic, (time - (*self.segment).start) * (*self.segment).scale)
+        }
+    }
+
+    pub fn cursor(&self) -> usize {
+        (self.segment.addr() - self.history.segments.as_ptr().addr()) / size_of::<Segment>()
     }
 }

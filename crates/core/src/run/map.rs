@@ -5,6 +5,7 @@ use super::history::Segment;
 use super::stepper::Stepper;
 
 impl<const L: usize> Stepper<L> {
+    #[inline(never)]
     pub(super) fn iterate(&mut self) {
         let states = self.flow.states;
         for index in 0..L {

@@ -13,6 +13,7 @@ pub mod sample;
 pub mod scan;
 mod setup;
 pub mod simulate;
+mod stages;
 mod stepper;
 mod tableau;
 

@@ -1,7 +1,7 @@
 //! One run, read at any times. Reading never changes the steps.
 
 use super::flow::Purpose;
-use super::history;
+
 use super::lane::Lane;
 use super::setup::Setup;
 use super::stepper::{SPARE, Stepper, Tolerance};
@@ -45,8 +45,10 @@ impl Single {
         let is_inside = stepper.lanes[0].moved && !stepper.flow.discrete;
         let theta = (time - stepper.time[0]) / stepper.step[0];
         for state in 0..stepper.flow.states {
-            let inside = || [history::at(&stepper.interpolant(state).map(|power| power[0]), theta)];
-            stepper.frames[SPARE][state] = if is_inside { inside() } else { stepper.frames[0][state] };
+            match is_inside {
+                true => stepper.interpolate(state, &[theta], SPARE),
+                false => stepper.frames[SPARE][state] = stepper.frames[0][state],
+            }
         }
         stepper.frames[SPARE][..stepper.flow.states].as_flattened()
     }
@@ -57,7 +59,7 @@ impl Single {
         let Stepper { flow, lanes: [lane], frames, scratch, .. } = &mut self.stepper;
         let bias = if flow.discrete { 0.5 } else { -lane.bias(time) };
         for (slot, (lookup, &(delay, mut cursor))) in flow.lookups.iter().zip(&lane.readers).enumerate() {
-            frames[SPARE][flow.states + slot] = lane.history.read(lookup.record, &mut cursor, [time - delay], bias);
+            frames[SPARE][flow.states + slot] = [lane.history.read(lookup.record, &mut cursor, time - delay, bias)];
         }
         frames[SPARE][flow.time_slot()] = [time];
         flow.outputs.run(&frames[SPARE], self.outputs.as_chunks_mut().0, scratch);

@@ -64,8 +64,10 @@ fn observe<const L: usize>(setups: Vec<Setup>, window: [f64; 2], tolerance: Tole
         (0..count).map(|_| Watcher::new(window, flow.discrete && flow.lookups.is_empty())).collect();
     let mut peaks = [0.0f64; L];
     stepper.lanes.iter_mut().for_each(|lane| lane.aim(window[1], SHARE));
-    while stepper.lanes.iter().any(|lane| lane.is_running) {
+    let mut is_running = true;
+    while is_running {
         stepper.advance();
+        is_running = false;
         for ((lane, watcher), peak) in stepper.lanes.iter_mut().zip(&mut watchers).zip(&mut peaks) {
             if lane.moved && (lane.end > window[0] || flow.discrete) {
                 let last = lane.history.segments.len() - 1;
@@ -77,6 +79,7 @@ fn observe<const L: usize>(setups: Vec<Setup>, window: [f64; 2], tolerance: Tole
                 }
                 lane.is_running &= lane.end < window[1];
             }
+            is_running |= lane.is_running;
         }
     }
     let slot = match flow.records[flow.watched] {

@@ -31,16 +31,16 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(file: &'a File) -> Result<Self> {
-        let mut reserved: BTreeSet<&str> = RESERVED.split(' ').collect();
+        let mut reserved: BTreeSet<&str> = crate::numerics::gathered(RESERVED.split(' '));
         reserved.extend(file.discrete.then_some("n"));
         reserved.extend(file.mentions("int").then_some("s"));
         let taken = file.declarations().filter(|(declaration, _)| declaration.role != Role::Auxiliary);
-        let taken = taken.map(|(declaration, _)| (declaration.name.clone(), 1)).collect();
+        let taken = crate::numerics::gathered(taken.map(|(declaration, _)| (declaration.name.clone(), 1)));
         let mut names = Self { in_order: Vec::new(), by_lower_case: BTreeMap::new(), reserved, taken };
 
         // Formulas cannot read an auxiliary, so it may share a name.
         let mut declarations: Vec<_> = file.declarations().filter(|(each, _)| each.role != Role::Auxiliary).collect();
-        declarations.sort_by_key(|(declaration, _)| shift_group(declaration.role));
+        crate::numerics::sort_by_key(&mut declarations, |(declaration, _)| shift_group(declaration.role) as f64);
         for (position, (declaration, origin)) in declarations.into_iter().enumerate() {
             let name = &declaration.name;
             if ["t", "pi"].iter().any(|word| name.eq_ignore_ascii_case(word)) {

@@ -75,7 +75,8 @@ pub fn write<'a>(file: &'a File) -> Result<Output<'a>> {
 fn starts<'a>(file: &'a File, names: &Names) -> Result<BTreeMap<String, Start<'a>>> {
     let states = file.declarations().filter(|(each, _)| matches!(each.role, Role::State | Role::Volterra));
     let spellings = states.filter_map(|(state, _)| names.get(&state.name));
-    let mut starts: BTreeMap<_, _> = spellings.map(|name| (name.spelling.clone(), Start::default())).collect();
+    let mut starts: BTreeMap<_, _> =
+        crate::numerics::gathered(spellings.map(|name| (name.spelling.clone(), Start::default())));
     for statement in &file.statements {
         let Content::Start { name, value, history } = &statement.content else { continue };
         let Some(start) = names.get(name).and_then(|name| starts.get_mut(&name.spelling)) else {
