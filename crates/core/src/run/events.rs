@@ -8,7 +8,7 @@ use crate::limits;
 use crate::numerics::largest;
 
 /// The tries between two forecasts of the work left.
-const FORECAST: usize = 64 * ROUND;
+const FORECAST: usize = 512 * ROUND;
 
 impl<const L: usize> Stepper<L> {
     /// Evaluates the start and guesses a first step.

@@ -15,7 +15,7 @@ pub struct Stop {
 }
 
 /// The tries between two looks at the work done and the past kept.
-pub(super) const ROUND: usize = 256;
+pub(super) const ROUND: usize = 32;
 
 pub struct Lane {
     /// What it started from, without the history.
