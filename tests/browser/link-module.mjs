@@ -55,6 +55,7 @@ export function randomState({ share, below, pick }) {
     param: text(4),
     second: text(4),
     variable: text(4),
+    series: [text(4)],
     until: size(),
     period: size(),
     stages: 1 + below(40),

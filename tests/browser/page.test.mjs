@@ -64,7 +64,7 @@ browserTest("a blow-up or a domain error shows the run so far and says what happ
   await page.goto(`${site}#model=hutchinson&view=series`);
   for (const equation of ["x' = x^2", "x' = -1 + 0*ln(x)"]) {
     await write(page, `${equation}\nhistory x = 1`);
-    await says(page, /The run stopped at t = (1|0\.99\d*|1\.00\d*)\. \w/, "series");
+    await says(page, /(blew up|domain) at t = (1|0\.99)/, "series");
     await finished(page, "series");
     const times = (await dataOf(page, "series")).slice(1).map(([t]) => Number(t));
     assert.ok(times.length > 10 && times.at(-1) <= 1.001);
@@ -80,7 +80,7 @@ browserTest("an endless run meets the work limit, and the editor works meanwhile
   await write(page, endless);
   await page.getByLabel("Run until").fill("1000");
   await page.keyboard.press("Enter");
-  await says(page, /The run stopped at .*(limit|steps)/, "series");
+  await says(page, "met the work limit", "series");
 });
 
 browserTest("a missing history is said, and a model that uses t is told what does not apply", async (page) => {

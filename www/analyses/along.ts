@@ -98,23 +98,32 @@ export const scan: Recipe<Sweep & { variable: string }, Scanned> = {
   input: (scene) => ({ ...sweepOf(scene), variable: scene.variable }),
   async compute({ params, param, range, variable }, work) {
     let result: Scanned = { param, variable, runs: [] };
+    const { transient, duration } = await work.run("scales", { params });
+    const options = { params, param, variable, transient, duration };
     const add = async (values: number[]) => {
-      const { regime, extrema, stopped, warning } = await work.run("scan", { params, param, variable, values });
+      const { regime, extrema, stopped, warning } = await work.run("scan", { ...options, values });
       const runs = values.map((value, i) => ({ value, regime: regime[i], extrema: extrema[i], stopped: stopped[i] }));
-      result = { ...result, runs: [...result.runs, ...runs], warning: result.warning ?? warning };
+      result = {
+        ...result,
+        runs: [...result.runs.filter(({ value }) => !values.includes(value)), ...runs],
+        warning: result.warning ?? warning,
+      };
     };
     const began = performance.now();
     await inLanes(inChunks(evenly(range, coarseCount), lanes * Math.ceil(4 / background.size)), add);
     const cost = performance.now() - began;
     // A costly model gets fewer values, so that its diagram is still finished in seconds.
-    const finer = cost < 600 ? 16 : cost < 2000 ? 8 : 3;
+    const finer = cost < 600 ? 16 : cost < 2000 ? 8 : 4;
     const all = evenly(range, (coarseCount - 1) * finer + 1);
-    work.show(result, coarseCount / all.length);
+    work.show(result, 0);
     await work.rest();
-    const rest = all.filter((_, index) => index % finer !== 0);
-    await inLanes(inChunks(rest, cost < 150 ? 4 * lanes : lanes), async (values) => {
+    // Near a bifurcation runs settle slowly, so those that can afford it get longer.
+    if (cost < 300) options.transient *= 4;
+    let done = 0;
+    await inLanes(inChunks(all, cost < 150 ? 4 * lanes : lanes), async (values) => {
       await add(values);
-      work.show(result, result.runs.length / all.length);
+      done += values.length;
+      work.show(result, done / all.length);
     });
     return result;
   },

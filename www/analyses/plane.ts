@@ -24,11 +24,17 @@ export function distanceTo({ points }: Curve, values: Values, { param, second, a
     (point.values[second] - values[second]) / (up[1] - up[0]),
   ]);
   return offsets.reduce((least, [x, y], index) => {
-    const [dx, dy] = (offsets[index + 1] ?? [x, y]).map((next, axis) => next - (axis ? y : x));
+    const next = points[index + 1]?.afterGap === false ? offsets[index + 1] : [x, y];
+    const [dx, dy] = [next[0] - x, next[1] - y];
     const share = Math.min(1, Math.max(0, -(x * dx + y * dy) / (dx * dx + dy * dy) || 0));
     return Math.min(least, Math.hypot(x + share * dx, y + share * dy));
   }, Infinity);
 }
+
+/** Cells across. */
+const [coarsest, finest] = [24, 216];
+/** No pass is begun that would take longer than this many milliseconds. */
+const passBudget = 5000;
 
 export const chart: Recipe<Plane, { plane: Plane; grid: Chart }> = {
   input: planeOf,
@@ -39,13 +45,15 @@ export const chart: Recipe<Plane, { plane: Plane; grid: Chart }> = {
       const y = { param: second, from: up[0], to: up[1], count: Math.round(0.75 * count) };
       return { plane, grid: await work.run("chart", { params, x, y }) };
     };
-    for (let count = 24; ; count *= 3) {
+    for (let count = coarsest; ; ) {
       const began = performance.now();
       const result = await at(count);
-      // The next pass costs about nine times as much.
-      if (count > 200 || performance.now() - began > 1200) return result;
-      work.show(result, count / 216);
+      const affordable = count * Math.sqrt(passBudget / (performance.now() - began));
+      const next = Math.floor(Math.min(finest, 3 * count, affordable));
+      if (next < 1.3 * count) return result;
+      work.show(result, count / finest);
       await work.rest();
+      count = next;
     }
   },
 };

@@ -27,8 +27,8 @@ export function distanceBetween(a: Values, b: Values): number {
 export const glance: Recipe<GlanceOptions, Glance> = {
   pool: foreground,
   input(scene) {
-    const { discrete, autonomous } = scene.model.outline;
-    return { params: scene.values, until: scene.until, samples: samplesFor(scene), discrete, autonomous };
+    const { discrete, autonomous, hasKernels } = scene.model.outline;
+    return { params: scene.values, until: scene.until, samples: samplesFor(scene), discrete, autonomous, hasKernels };
   },
   async compute(input, work) {
     const near = work.previous?.equilibrium.result?.state;
@@ -37,7 +37,7 @@ export const glance: Recipe<GlanceOptions, Glance> = {
     work.show(quick, 1);
     // Following the last equilibrium is fastest, but a link must show the same one however the sliders got there.
     await work.rest();
-    const equilibrium = await work.run("equilibriumOf", { params: input.params });
+    const equilibrium = await work.run("equilibriumOf", input);
     return equilibrium.result ? { ...quick, equilibrium } : quick;
   },
 };

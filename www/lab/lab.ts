@@ -164,8 +164,7 @@ export class Lab {
     this.tell(change);
     try {
       if (text.length > longestText) throw new Error("This text is too long to be a model.");
-      const outline = await foreground.run(text, "outline", {}, signal);
-      const model = { text, outline, scales: await foreground.run(text, "scales", {}, signal) };
+      const model = await foreground.run(text, "study", undefined, signal);
       this.state = adapt(model);
       this.error = undefined;
       this.#stage(model, this.state);

@@ -2,6 +2,7 @@
 import type { Snapshot, Trajectory } from "../../js/types.ts";
 import { messageOf } from "../support/dom.ts";
 import { foreground } from "../work/pool.ts";
+import { samplingOf } from "../work/sampling.ts";
 import type { Lab, Scene } from "./lab.ts";
 
 const windowSamples = 1200;
@@ -57,11 +58,7 @@ export class Player {
   }
 
   #begin({ model, until }: Scene): Session {
-    const { lag } = model.scales;
-    const rough = until / windowSamples;
-    const fitted = lag >= rough && lag < until ? lag / Math.ceil(lag / rough) : rough;
-    const spacing = model.outline.discrete ? Math.ceil(rough) : fitted;
-    const shift = Math.round(lag / spacing) || windowSamples / 100;
+    const { spacing, shift } = samplingOf(model.outline, model.scales.lag, until, windowSamples);
     return { id: nextId++, text: model.text, until, spacing, shift, snapshots: [], params: "" };
   }
 
@@ -78,11 +75,11 @@ export class Player {
       const fresh = await foreground.run(text, "advance", { id, params, spacing, steps: wanted }, this.lab.lifetime);
       // A replaced worker starts again from time zero.
       const all = fresh[0].t === 0 ? fresh : [...session.snapshots, ...fresh];
-      const { t: end, stopped } = all[all.length - 1];
+      const { t: end, stopped, warning } = all[all.length - 1];
       session.snapshots = all.filter(({ t }) => t >= end - until);
       const column = (read: (snapshot: Snapshot) => number) => Float64Array.from(session.snapshots, read);
       const series = Object.keys(all[0].values).map((name) => [name, column(({ values }) => values[name])]);
-      session.run = { t: column(({ t }) => t), values: Object.fromEntries(series), stopped };
+      session.run = { t: column(({ t }) => t), values: Object.fromEntries(series), stopped, warning };
       if (stopped) this.playing = false;
     } catch (error) {
       this.playing = false;

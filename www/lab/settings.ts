@@ -8,6 +8,8 @@ export interface Model {
   text: string;
   outline: Outline;
   scales: Scales;
+  /** The variables at time zero. They give a sense of scale where the equilibrium is zero. */
+  start: Values;
 }
 
 export interface Settings {
@@ -102,7 +104,7 @@ export function strangers({ outline }: Model, state: Choices & { params?: Values
     names.filter((name) => name && !known.includes(name));
   const names = [
     ...unknown([...Object.keys(state.params ?? {}), ...(state.sliders ?? []), state.param, state.second], parameters),
-    ...unknown([state.variable], variablesOf(outline)),
+    ...unknown([state.variable, ...(state.series ?? [])], variablesOf(outline)),
   ];
   if (names.length === 0) return undefined;
   const listed = names.slice(0, 5).map((name) => `“${name?.slice(0, 40)}”`);

@@ -32,6 +32,8 @@ export interface Choices {
   /** The chart's vertical axis. */
   second?: string;
   variable?: string;
+  /** What the time series shows beside the variable, in place of the states. */
+  series?: string[];
   until?: number;
   /** Where several cycles coexist, the one shown is that with the nearest period. */
   period?: number;

@@ -29,6 +29,7 @@ const checks: Record<keyof State, Check> = {
   param: name,
   second: name,
   variable: name,
+  series: listOf(name),
   until: positive,
   period: positive,
   stages: (value) => finite(value) && Number.isInteger(value) && value >= 1 && value <= mostStages,

@@ -21,6 +21,7 @@ const readers: Record<string, (text: string) => Record<string, unknown>> = {
   param: (param) => ({ param }),
   second: (second) => ({ second }),
   variable: (variable) => ({ variable }),
+  series: (text) => ({ series: items(text) }),
   until: (text) => ({ until: parseNumber(text) }),
   period: (text) => ({ period: parseNumber(text) }),
   stages: (text) => ({ stages: parseNumber(text) }),
@@ -52,7 +53,7 @@ export function withWritten(base: State, pairs: [string, string][]): State {
 }
 
 /** The reverse, for all but the text, the parameters and the sliders' ranges. */
-export function asWritten({ views, sliders, param, second, variable, until, period, stages, zoom }: State) {
+export function asWritten({ views, sliders, param, second, variable, series, until, period, stages, zoom }: State) {
   const zoomed = Object.entries(zoom ?? {}).map(([plot, ends]) => `${plot}:${ends}`);
   const all = {
     view: views,
@@ -60,6 +61,7 @@ export function asWritten({ views, sliders, param, second, variable, until, peri
     param,
     second,
     variable,
+    series,
     until,
     period,
     stages,

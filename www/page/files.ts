@@ -4,6 +4,7 @@ import type { ModelError } from "../../js/types.ts";
 import { type Lab, longestText } from "../lab/lab.ts";
 import { fileNameOf } from "../lab/presets.ts";
 import { download, element, messageOf } from "../support/dom.ts";
+import { parseNumber } from "../support/format.ts";
 import type { Opener } from "../views/view.ts";
 import { foreground } from "../work/pool.ts";
 
@@ -11,7 +12,10 @@ export function modelFiles(lab: Lab, open: Opener, complain: (message: string) =
   /** What cannot be read leaves the present model as it is. */
   const attempt = async (what: string, read: () => Promise<string>) => {
     try {
-      open({ text: await read() });
+      const text = await read();
+      // The importer leaves XPPAUT's length of run in a comment.
+      const until = parseNumber(/^# Until: (\S+)/m.exec(text)?.[1] ?? "");
+      open({ text, until: until > 0 ? until : undefined });
     } catch (error) {
       const { line } = error as ModelError;
       complain(`${what} could not be opened. ${line ? `Line ${line}: ` : ""}${messageOf(error)}`);

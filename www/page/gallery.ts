@@ -4,7 +4,7 @@ import { around, extent, type Layer } from "../plot/figure.ts";
 import { isDark, paint } from "../plot/paint.ts";
 import { seriesColours } from "../plot/palette.ts";
 import { element } from "../support/dom.ts";
-import { typeset } from "../support/typeset.ts";
+import { shrinkToFit, typeset } from "../support/typeset.ts";
 import { foreground } from "../work/pool.ts";
 import { dialog } from "./dialog.ts";
 
@@ -13,6 +13,7 @@ async function illustrate(text: string, formulas: HTMLElement, canvas: HTMLCanva
   const rows = equations.filter(({ role }) => role !== "history").map(({ latex }) => ({ latex, row: element("div") }));
   await Promise.all(rows.map(({ row, latex }) => typeset(row, latex)));
   formulas.replaceChildren(...rows.map(({ row }) => row));
+  shrinkToFit(formulas);
   const { until } = await foreground.run(text, "scales", {});
   const { t, values } = await foreground.run(text, "simulate", {
     until,

@@ -7,7 +7,7 @@ import { Plot } from "../plot/plot.ts";
 import { element } from "../support/dom.ts";
 import { number, symbol } from "../support/format.ts";
 
-import { playButton, stopNote, type View } from "./view.ts";
+import { playButton, type View } from "./view.ts";
 
 /** How long the whole run takes to play, in milliseconds. */
 const showing = 16_000;
@@ -99,7 +99,7 @@ export const ageView: View = {
             if (playing) seek((share + Math.min(100, performance.now() - asked) / showing) % 1);
           });
         }
-        return { basis: [analysis], notes: [stopNote(scene, found?.stopped)] };
+        return { basis: [analysis], notes: [found?.stopped?.message] };
       },
     };
   },

@@ -1,9 +1,10 @@
 /** The characteristic equation, its coefficients where it is a polynomial, and Frauenthal's estimate. */
 import type { Characteristic } from "../../js/calls.ts";
-import { characteristic } from "../analyses/present.ts";
+import type { Equilibrium } from "../../js/types.ts";
+import { characteristic, glance } from "../analyses/present.ts";
 import { element, whenChanged } from "../support/dom.ts";
-import { number, symbol } from "../support/format.ts";
-import { typeset } from "../support/typeset.ts";
+import { complexPair, number, symbol } from "../support/format.ts";
+import { shrinkToFit, typeset } from "../support/typeset.ts";
 import type { View } from "./view.ts";
 
 function table(label: string, head: string[], rows: string[][]): HTMLElement {
@@ -46,6 +47,11 @@ function frauenthalOf({ mean, variance, gain, estimate, exact }: NonNullable<Cha
   ];
 }
 
+function rootsOf({ roots }: Equilibrium) {
+  const rows = roots.map((root) => [complexPair(root), root.im > 0 ? number((2 * Math.PI) / root.im) : "none"]);
+  return table("Rightmost roots", ["Rightmost roots", "Period of the mode"], rows);
+}
+
 export const characteristicView: View = {
   title: "Characteristic equation",
   size: "half",
@@ -58,20 +64,20 @@ export const characteristicView: View = {
       render(scene) {
         const analysis = lab.ask(characteristic, scene);
         const { result } = analysis;
+        const present = lab.ask(glance, scene);
+        const equilibrium = present.result?.equilibrium.result;
         if (result || analysis.error)
-          update([result], () => {
+          update([result, equilibrium], () => {
             const { latex, polynomial, frauenthal } = result ?? {};
-            lab.firstPlot.then(() => typeset(formula, latex ?? ""));
+            lab.firstPlot.then(() => typeset(formula, latex ?? "")).then(() => shrinkToFit(formula));
             const parts = [
               ...(polynomial ? polynomialOf(polynomial) : []),
               ...(frauenthal ? frauenthalOf(frauenthal) : []),
             ];
-            const general = result
-              ? [caption("A small disturbance of the equilibrium is a sum of modes, one for each root.")]
-              : [];
-            details.replaceChildren(...(parts.length > 0 ? parts : general));
+            if (equilibrium && !scene.model.outline.discrete) parts.push(rootsOf(equilibrium));
+            details.replaceChildren(...parts);
           });
-        return { basis: [analysis] };
+        return { basis: [analysis, present] };
       },
     };
   },

@@ -61,8 +61,12 @@ function curveLayers(lab: Lab, { param, second }: Plane, { kind, points, special
   const place = (values: Values) => `${assignment(param, values[param])},  ${assignment(second, values[second])}`;
   const moveTo = (values: Values) =>
     lab.setParams({ [param]: rounded(values[param], 7), [second]: rounded(values[second], 7) });
-  const lines = runsOf(points, (from, to) => (from.criticality === "degenerate" ? to : from).criticality).map(
-    ([criticality, run]): Layer => {
+  const runs = runsOf(points, (from, to) =>
+    to.afterGap ? "gap" : (from.criticality === "degenerate" ? to : from).criticality,
+  );
+  const lines = runs
+    .filter(([criticality]) => criticality !== "gap")
+    .map(([criticality, run]): Layer => {
       const name = `${criticality ?? ""} ${kindNames[kind]}`.trim();
       return {
         ...{ shape: "line", colour: criticalityColours[criticality ?? ""] ?? "ink", size: 2.25, name, legend: name },
@@ -74,8 +78,7 @@ function curveLayers(lab: Lab, { param, second }: Plane, { kind, points, special
         },
         pick: (index) => moveTo(run[index].values),
       };
-    },
-  );
+    });
   const marks = special.map(({ kind, values }): Layer => {
     const name = specialNames[kind];
     return {

@@ -1,7 +1,7 @@
 /** The layers of the bifurcation diagram: equilibria, cycles and simulated extrema. */
 import type { Branch } from "../../js/calls.ts";
-import type { Cycle, Cycles, HopfPoint, Regime } from "../../js/types.ts";
-import { oscillates, type Scanned } from "../analyses/along.ts";
+import type { Bifurcation, Cycle, Cycles, HopfPoint, Regime } from "../../js/types.ts";
+import { changesStability, oscillates, type Scanned } from "../analyses/along.ts";
 import type { Range } from "../lab/state.ts";
 import { evenly, type Layer, runsOf } from "../plot/figure.ts";
 import { assignment, number } from "../support/format.ts";
@@ -47,14 +47,18 @@ function squareRootLaw(
   return [{ shape, x, y, colour: "purple", size: 1.25, name: "amplitude predicted by l1", legend: "predicted by l1" }];
 }
 
-export function specialLayers(diagram: Diagram, { special }: Branch): Layer[] {
+export function specialLayers(diagram: Diagram, branch: Branch): Layer[] {
+  const { special } = branch;
+  // Where an equilibrium that is unstable already gains more unstable roots, nothing is seen to change.
+  const matters = (point: Bifurcation) => !oscillates(point) || changesStability(branch, point);
   const points = special.map(
     (point, index): Layer => ({
       shape: "diamond",
       x: [point.value],
       y: [point.state[diagram.variable]],
       colour: oscillates(point) ? "red" : "ink",
-      tag: index < mostTags ? kindNames[point.kind] : undefined,
+      size: matters(point) ? 6 : 4,
+      tag: matters(point) && index < mostTags ? kindNames[point.kind] : undefined,
       name: pointInWords(point),
       pick: () => diagram.moveTo(point.value),
     }),
@@ -62,7 +66,7 @@ export function specialLayers(diagram: Diagram, { special }: Branch): Layer[] {
   return [
     ...special
       .filter(oscillates)
-      .slice(0, mostTags)
+      .filter(matters)
       .flatMap((point) => squareRootLaw(diagram, point)),
     ...points,
   ];
@@ -107,12 +111,15 @@ export function cycleLayers({ param, variable, showCycle, moveTo }: Diagram, { p
 
 export function scanLayers({ runs }: Scanned): { settled: Layer; unsettled: Layer } {
   const cloud = (regimes: Regime[], name: string, look: Pick<Layer, "colour" | "opacity">): Layer => {
-    const chosen = runs.filter(({ regime }) => regimes.includes(regime));
+    // Of a run that is still drifting, only the last swing says where it has got to.
+    const chosen = runs
+      .filter(({ regime }) => regimes.includes(regime))
+      .map((run) => (run.regime === "unsettled" ? { ...run, extrema: run.extrema.slice(-2) } : run));
     const x = chosen.flatMap(({ value, extrema }) => extrema.map(() => value));
     const size = runs.length < 100 ? 1.25 : 0.75;
     return { shape: "specks", x, y: chosen.flatMap(({ extrema }) => extrema), size, name, ...look };
   };
-  const unsettled = cloud(["unsettled"], "not yet settled", { colour: "amber", opacity: 0.55 });
+  const unsettled = cloud(["unsettled"], "not yet settled", { colour: "amber", opacity: 0.7 });
   return {
     settled: cloud(["equilibrium", "periodic", "aperiodic"], "simulated extrema", { colour: "ink", opacity: 0.6 }),
     unsettled: { ...unsettled, legend: unsettled.x.length > 0 ? unsettled.name : undefined },

@@ -5,7 +5,7 @@ import { branches, cycles, type Exponents, exponents, type Scanned, scan, shownR
 import type { Lab, Scene } from "../lab/lab.ts";
 import { continuousParameters, variablesOf } from "../lab/settings.ts";
 import type { Range } from "../lab/state.ts";
-import { around, everywhere, extent, type Figure, legendEntry } from "../plot/figure.ts";
+import { around, everywhere, extent, type Figure, type Layer, legendEntry } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
 import { assignment, number, rounded, symbol } from "../support/format.ts";
 import { cycleLayers, type Diagram, equilibriumLayers, scanLayers, specialLayers } from "./diagram-layers.ts";
@@ -33,20 +33,26 @@ function diagramOf(lab: Lab, scene: Scene): Diagram {
   };
 }
 
+/** Spans the main layers, and what of the others lies close by. Runs that are still growing would flatten it all. */
+function rangeOf(main: Layer[], others: Layer[], start: number): Range {
+  let [least, greatest] = extent(...main.map(({ y }) => y));
+  if (least > greatest) return around(...others.map(({ y }) => y));
+  // With nothing but one level to show, the history says what counts as a large distance from it.
+  const reach = Math.abs(start - least);
+  if (greatest - least < 1e-3 * reach) [least, greatest] = [least - 2 * reach, greatest + 2 * reach];
+  const slack = 0.35 * (greatest - least);
+  const close = others.map(({ y }) =>
+    Array.from(y).filter((value) => value >= least - slack && value <= greatest + slack),
+  );
+  return around([least, greatest], ...close);
+}
+
 function figureOf(scene: Scene, diagram: Diagram, all: Branch[], families: Cycles[], scanned?: Scanned): Figure {
   const { settled, unsettled } = scanLayers(scanned ?? { ...diagram, runs: [] });
   const equilibria = all.map((branch) => equilibriumLayers(diagram, branch));
   const orbits = families.flatMap((family) => cycleLayers(diagram, family));
-  // Runs that are still growing, and branches that run off, must not flatten everything else.
-  const core = extent(
-    settled.y,
-    ...orbits.map(({ y }) => y),
-    ...all.slice(0, 1).map(({ special }) => special.map(({ state }) => state[diagram.variable])),
-  );
-  const reach = core[0] <= core[1] ? Math.max(core[1] - core[0], Math.abs(core[0]), Math.abs(core[1])) || 1 : Infinity;
-  const near = (y: number) => reach === Infinity || (y >= core[0] - reach && y <= core[1] + reach);
-  const others = [...equilibria.flat(), unsettled].map(({ y }) => Array.from(y).filter(near));
-  const range = around(core, ...others);
+  const main = [settled, ...orbits, ...(equilibria[0] ?? [])];
+  const range = rangeOf(main, [...equilibria.flat(), unsettled], scene.model.start[diagram.variable]);
   const stopped = scanned?.runs.filter(({ regime }) => regime === "stopped").map(({ value }) => value) ?? [];
   const found = all.flatMap(({ special }) => special).slice(0, 6);
   return {
@@ -84,7 +90,9 @@ function figureOf(scene: Scene, diagram: Diagram, all: Branch[], families: Cycle
 function exponentFigure(scene: Scene, { moveTo }: Diagram, { param, values, largest }: Exponents): Figure {
   const [least, greatest] = extent(largest);
   // Strong decay is of no interest, and would hide a small positive exponent.
-  const floor = Math.max(least, greatest > 0.02 * -least ? -2.5 * greatest : least);
+  const grows = greatest * scene.model.scales.duration > 2;
+  const ranked = largest.filter(Number.isFinite).sort((a, b) => a - b);
+  const floor = grows ? Math.max(least, -greatest) : (ranked[Math.floor(ranked.length / 10)] ?? 0);
   return {
     x: { label: symbol(param), range: shownRange(scene) },
     y: { label: "exponent", range: around([floor, greatest, 0, -0.2 * floor]) },

@@ -1,6 +1,6 @@
 /** The model's equations, typeset. */
 import { element, whenChanged } from "../support/dom.ts";
-import { typeset } from "../support/typeset.ts";
+import { shrinkToFit, typeset } from "../support/typeset.ts";
 import type { View } from "./view.ts";
 
 const mostEquations = 40;
@@ -23,6 +23,7 @@ export const equationsView: View = {
           });
           const more = outline.equations.length - mostEquations;
           list.replaceChildren(...(await Promise.all(rows)), more > 0 ? `and ${more} more` : "");
+          shrinkToFit(list);
         });
         return { basis: [], notes: outline.notes };
       },

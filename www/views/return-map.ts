@@ -6,7 +6,7 @@ import { around, type Figure } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
 import { element, setText } from "../support/dom.ts";
 import { labelOf } from "./series.ts";
-import { stopNote, type View } from "./view.ts";
+import type { View } from "./view.ts";
 
 function figureOf(scene: Scene, { maxima, regime, min, max }: Behaviour): Figure {
   // A cycle's maxima may differ only by rounding, so its whole swing sets the scale.
@@ -44,7 +44,7 @@ export const returnView: View = {
           plot.show([result], () => result && figureOf(scene, result));
           setText(caption, (result && readings[result.regime]) ?? "");
         }
-        return { basis: [analysis], notes: [stopNote(scene, result?.stopped)] };
+        return { basis: [analysis], notes: [result?.stopped?.message, result?.warning] };
       },
     };
   },

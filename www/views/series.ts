@@ -10,17 +10,19 @@ import { element } from "../support/dom.ts";
 import { number, symbol } from "../support/format.ts";
 import { iconButton } from "../support/icons.ts";
 import { numberBox } from "../support/number-box.ts";
-import { chooser, playButton, stopNote, timeName, type View } from "./view.ts";
+import { chooser, playButton, timeName, type View } from "./view.ts";
 
-/** The chosen variable, then as many states as there are colours. */
-export function plottedNames({ model, variable }: Scene): string[] {
-  return [...new Set([variable, ...model.outline.states.map(({ name }) => name)])].slice(0, seriesColours.length);
+/** Those asked for, else the followed variable and the states: as many as there are colours. */
+export function plottedNames({ model: { outline }, variable, state }: Scene): string[] {
+  const others =
+    state.series?.filter((name) => variablesOf(outline).includes(name)) ?? outline.states.map(({ name }) => name);
+  return [...new Set([variable, ...others])].slice(0, seriesColours.length);
 }
 
 /** A density's series is its birth rate. */
 export function labelOf({ model }: Scene, name: string): string {
   const density = model.outline.states.some((state) => state.name === name && state.kind === "density");
-  return density ? `${symbol(name)} at age 0` : symbol(name);
+  return density ? `${symbol(name)}(t, 0)` : symbol(name);
 }
 
 export function linesOf(scene: Scene, t: ArrayLike<number>, values: Record<string, ArrayLike<number>>): Layer[] {
@@ -81,7 +83,7 @@ export const seriesView: View = {
         variable.show(scene, variablesOf(scene.model.outline));
         if (analysis.result || analysis.error)
           plot.show([run, equilibrium, scene.variable], () => run && figureOf(scene, run, equilibrium));
-        const notes = [analysis.result?.run.error, player.error, stopNote(scene, run?.stopped), run?.warning];
+        const notes = [analysis.result?.run.error, player.error, run?.stopped?.message, run?.warning];
         return { basis: [analysis], notes };
       },
     };

@@ -49,7 +49,7 @@ export const verdictView: View = {
             }
           });
         outcome.classList.toggle("stale", !settled.fresh);
-        if (settled.fresh) setText(outcome, settled.result ? behaviourInWords(scene, settled.result) : "");
+        if (settled.fresh) setText(outcome, settled.result ? behaviourInWords(scene, settled.result, equilibrium) : "");
         if (present.result || present.error) {
           const chaotic = settled.fresh && settled.result?.regime === "chaotic";
           badge.dataset.kind = chaotic ? "chaotic" : equilibrium ? stabilityOf(equilibrium) : "none";
@@ -57,7 +57,7 @@ export const verdictView: View = {
         }
         // A failure along the parameter is the diagram's to report.
         const extras = along ? [settled, { ...along, fresh: along.fresh, error: undefined }] : [settled];
-        return { basis: [present], extras, notes: [equilibrium?.warning] };
+        return { basis: [present], extras, notes: [equilibrium?.warning, settled.result?.warning] };
       },
     };
   },

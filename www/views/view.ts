@@ -1,9 +1,9 @@
 /** What a view is, and the controls that several of them share. */
-import type { Stop } from "../../js/types.ts";
+
 import type { Lab, Scene } from "../lab/lab.ts";
 import type { State } from "../lab/state.ts";
 import { button, element, whenChanged } from "../support/dom.ts";
-import { assignment, symbol } from "../support/format.ts";
+import { symbol } from "../support/format.ts";
 import { icon } from "../support/icons.ts";
 import type { Status } from "../work/analysis.ts";
 
@@ -35,11 +35,7 @@ export function timeName({ model }: Scene): string {
   return model.outline.discrete ? "n" : "t";
 }
 
-export function stopNote(scene: Scene, stop?: Stop): string | undefined {
-  return stop && `The run stopped at ${assignment(timeName(scene), stop.t, 6)}. ${stop.message}`;
-}
-
-/** A drop-down list for one of the reader's choices. It hides when there is nothing to choose. */
+/** A drop-down list for one of the reader's choices. That for the variable hides when there is only one. */
 export function chooser(lab: Lab, key: "param" | "second" | "variable", caption: string, label: string) {
   const select = element("select", { "aria-label": label });
   const node = element("label", { class: "choice" }, caption, select);
@@ -52,7 +48,7 @@ export function chooser(lab: Lab, key: "param" | "second" | "variable", caption:
     update([scene[key], names.join()], () => {
       select.replaceChildren(...names.map((name) => element("option", { value: name }, symbol(name))));
       select.value = scene[key];
-      node.hidden = names.length < 2;
+      node.hidden = key === "variable" && names.length < 2;
     });
   return { node, show };
 }

@@ -6,7 +6,6 @@ import { distanceBetween } from "../analyses/present.ts";
 import type { Scene } from "../lab/lab.ts";
 import { assignment, complexPair, number, symbol } from "../support/format.ts";
 import { labelOf } from "./series.ts";
-import { stopNote } from "./view.ts";
 
 export const kindNames = {
   hopf: "Hopf",
@@ -30,11 +29,16 @@ export function stabilityOf({ stable, unstable }: Equilibrium) {
   return stable ? "stable" : unstable > 0 ? "unstable" : "marginal";
 }
 
+/** Rounding error, next to the size that the variable starts with, is shown as the zero that it stands for. */
+function level({ model }: Scene, name: string, value: number): string {
+  return number(Math.abs(value) < 1e-13 * Math.abs(model.start[name]) ? 0 : value, 5);
+}
+
 export function equilibriumInWords(scene: Scene, equilibrium: Equilibrium): string {
   const { states } = scene.model.outline;
   const levels = states
     .slice(0, 4)
-    .map(({ name }) => `${labelOf(scene, name)} = ${number(equilibrium.state[name], 5)}`);
+    .map(({ name }) => `${labelOf(scene, name)} = ${level(scene, name, equilibrium.state[name])}`);
   const stability = stabilityOf(equilibrium).replace("marginal", "on the edge of stability");
   return `The equilibrium ${levels.join(", ")}${states.length > 4 ? ", …" : ""} is ${stability}.`;
 }
@@ -90,12 +94,16 @@ export function thresholdsInWords({ param, values }: Scene, equilibrium: Equilib
 export function behaviourInWords(
   scene: Scene,
   { regime, min, max, period, exponent, exponentError, stopped }: Behaviour,
+  equilibrium?: Equilibrium,
 ) {
   const subject = `From its history, ${labelOf(scene, scene.variable)}`;
   const span = `between ${number(min)} and ${number(max)}`;
   switch (regime) {
-    case "equilibrium":
-      return `${subject} settles at ${number(Math.abs(max) < 1e-9 ? 0 : max)}.`;
+    case "equilibrium": {
+      const slack = 1e-4 * Math.abs(max) + 1e-6 * (Math.abs(scene.model.start[scene.variable]) || 0);
+      const there = equilibrium && Math.abs(max - equilibrium.state[scene.variable]) <= slack;
+      return `${subject} settles at ${level(scene, scene.variable, there ? equilibrium.state[scene.variable] : max)}.`;
+    }
     case "periodic":
       return `${subject} settles on a cycle of period ${number(period)}, ${span}.`;
     case "chaotic":
@@ -107,6 +115,6 @@ export function behaviourInWords(
     case "unsettled":
       return `${subject} has not settled by the end of a long run.`;
     case "stopped":
-      return stopNote(scene, stopped) ?? "The run stopped early.";
+      return stopped?.message ?? "The run stopped early.";
   }
 }

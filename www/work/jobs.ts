@@ -3,7 +3,10 @@ import type { Calls } from "../../js/calls.ts";
 import { call, start } from "../../js/engine.ts";
 import { fromXpp } from "../../js/files.ts";
 import type { Equilibrium, Run, Snapshot, Trajectory, Values } from "../../js/types.ts";
+import type { Model } from "../lab/settings.ts";
 import { messageOf } from "../support/dom.ts";
+
+import { samplingOf } from "./sampling.ts";
 
 export type Outcome<Result> = { result: Result; error?: undefined } | { result?: undefined; error: string };
 
@@ -13,6 +16,7 @@ export interface GlanceOptions {
   samples: number;
   discrete: boolean;
   autonomous: boolean;
+  hasKernels: boolean;
   near?: Values;
 }
 
@@ -25,7 +29,8 @@ export interface Glance {
 }
 
 const tolerance = { rtol: 1e-6 };
-const rootCount = 8;
+
+type Search = Pick<GlanceOptions, "params" | "near" | "discrete">;
 
 function attempt<Result>(work: () => Result): Outcome<Result> {
   try {
@@ -36,26 +41,39 @@ function attempt<Result>(work: () => Result): Outcome<Result> {
   }
 }
 
-function equilibriumOf(text: string, { params, near }: { params: Values; near?: Values }): Outcome<Equilibrium> {
-  const outcome = attempt(() => call(text, "equilibrium", { params, near, count: rootCount }));
-  return outcome.error && near ? equilibriumOf(text, { params }) : outcome;
+function equilibriumOf(text: string, { params, near, discrete }: Search): Outcome<Equilibrium> {
+  // A map has finitely many roots, and any left out would look like a gap in their ring.
+  const count = discrete ? 32 : 6;
+  const outcome = attempt(() => call(text, "equilibrium", { params, near, count }));
+  return outcome.error && near ? equilibriumOf(text, { params, discrete }) : outcome;
 }
 
-function glance(text: string, { params, until, samples, discrete, autonomous, near }: GlanceOptions): Glance {
-  const lag = attempt(() => call(text, "scales", { params }).lag).result ?? 0;
-  const rough = discrete ? Math.ceil(until / samples) : until / samples;
-  // The spacing divides the lag where it can, so that the portrait's axis is the model's own delay.
-  const fits = !discrete && lag >= rough && lag < until;
-  const spacing = fits ? lag / Math.ceil(lag / rough) : rough;
-  const shift = fits || discrete ? Math.max(1, Math.round(lag / spacing)) : Math.ceil(samples / 100);
+function glance(
+  text: string,
+  { params, until, samples, discrete, autonomous, hasKernels, near }: GlanceOptions,
+): Glance {
+  const lag = attempt(() => call(text, "lag", { params })).result ?? 0;
+  const { spacing, shift } = samplingOf({ discrete, hasKernels }, lag, until, samples);
   const times = Float64Array.from({ length: Math.floor(until / spacing + 1e-9) + 1 }, (_, index) => index * spacing);
   return {
     params,
     run: attempt(() => call(text, "simulate", { params, times, ...tolerance })),
     shift,
     equilibrium: autonomous
-      ? equilibriumOf(text, { params, near })
+      ? equilibriumOf(text, { params, near, discrete })
       : { error: "The equations depend on time itself, so there is no equilibrium to analyse." },
+  };
+}
+
+/** All that the page needs to know of a text. */
+function study(text: string): Model {
+  const [outline, scales] = [call(text, "outline"), call(text, "scales")];
+  const { values } = call(text, "simulate", { times: [0] });
+  return {
+    text,
+    outline,
+    scales,
+    start: Object.fromEntries(Object.entries(values).map(([name, [value]]) => [name, value])),
   };
 }
 
@@ -73,7 +91,14 @@ function advance(text: string, options: { id: number; params: Values; spacing: n
   return snapshots;
 }
 
-const bundled = { glance, equilibriumOf, advance, fromXpp, forget: (_text: string, id: number) => runs.delete(id) };
+const bundled = {
+  study,
+  glance,
+  equilibriumOf,
+  advance,
+  fromXpp,
+  forget: (_text: string, id: number) => runs.delete(id),
+};
 
 type Bundled = typeof bundled;
 export type Jobs = Calls & {

@@ -21,7 +21,7 @@ pub struct Frame {
 pub const RIGHT_MARGIN: f64 = 14.0;
 
 /// The usual left margin, in font sizes. Keeping to it lines up stacked plots and holds the frame still under a slider.
-pub const LEFT_MARGIN: f64 = 4.5;
+pub const LEFT_MARGIN: f64 = 4.9;
 
 impl Frame {
     pub(crate) fn fit<B: DrawingBackend, N>(pen: &Pen<B>, figure: &Figure<N>, legend_height: f64) -> Frame {
@@ -34,7 +34,7 @@ impl Frame {
         let bottom = (figure.height - 3.1 * em).round().max(top + 1.0);
         let widest =
             ticks(y, (bottom - top) / (2.4 * em)).iter().map(|tick| (pen.measure)(&tick.1)).fold(0.0, f64::max);
-        let left = (widest + 2.2 * em).max(LEFT_MARGIN * em).round();
+        let left = (widest + 1.9 * em).max(LEFT_MARGIN * em).round();
         let mut frame = Frame { left, top, right: (figure.width - RIGHT_MARGIN).max(left + 1.0), bottom, x, y };
         if figure.square {
             let (width, height) = (frame.right - left, bottom - top);

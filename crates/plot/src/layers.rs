@@ -70,10 +70,12 @@ pub fn marker<B: DrawingBackend>(pen: &mut Pen<B>, shape: Shape, (x, y): Point, 
 /// Above and to the left of its marker, where a branch that opens to the right leaves room.
 fn tag<B: DrawingBackend>(pen: &mut Pen<B>, frame: &Frame, (x, y): Point, text: &str) -> Drawn<B> {
     let em = pen.theme.size;
-    let fits_left = x - (pen.measure)(text) - 6.0 > frame.left;
-    let (x, align) = if fits_left { (x - 5.0, Align::Right) } else { (x + 5.0, Align::Left) };
+    let width = (pen.measure)(text);
+    let x = if x - width - 6.0 > frame.left { x - width - 5.0 } else { x + 5.0 };
     let y = if y - 1.5 * em > frame.top { y - em } else { y + em };
-    pen.text(text, (x, y), align, pen.theme.ink)
+    let veil = Colour(pen.theme.background.0 & !0xff | 0xc0);
+    pen.rectangle((x - 2.0, y - 0.6 * em), (x + width + 2.0, y + 0.55 * em), veil)?;
+    pen.text(text, (x, y), Align::Left, pen.theme.ink)
 }
 
 pub fn arrow<B: DrawingBackend>(
