@@ -10,7 +10,7 @@ for (const [id, text] of Object.entries(presetTexts())) {
   if (text.includes("density ")) plots.push("age");
   const steps = async (page) => {
     await page.goto(`${site}#model=${id}`);
-    await says(page, /The equilibrium .* is (un)?stable\..*From its history/);
+    await says(page, /The equilibrium .* is (un)?stable\.It (lost|loses|gained) stability at .*From its history/);
     // Waiting for every last refinement would take minutes. views.test.mjs does that for some.
     await page.locator(".card[data-stale]:visible").first().waitFor({ state: "detached" });
     for (const plot of plots) assert.ok((await picture(page, plot)).coloured > 60, plot);

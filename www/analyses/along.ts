@@ -23,9 +23,15 @@ export function oscillates(point: Bifurcation): point is HopfPoint {
   return point.kind === "hopf" || point.kind === "neimark-sacker";
 }
 
+/** A special point's place among its branch's points. Its value may have been refined since they were found. */
+export function placeOf({ points }: Branch, { value }: Bifurcation): number {
+  const gap = (index: number) => Math.abs(points[index].value - value);
+  return points.reduce((best, _, index) => (gap(index) < gap(best) ? index : best), 0);
+}
+
 /** Whether the equilibrium is stable on just one side of that point. */
-export function changesStability({ points }: Branch, { value }: Bifurcation): boolean {
-  const index = points.findIndex((point) => point.value === value);
+export function changesStability(branch: Branch, point: Bifurcation): boolean {
+  const [{ points }, index] = [branch, placeOf(branch, point)];
   return index > 0 && index + 1 < points.length && points[index - 1].stable !== points[index + 1].stable;
 }
 

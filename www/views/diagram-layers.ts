@@ -1,7 +1,7 @@
 /** The layers of the bifurcation diagram: equilibria, cycles and simulated extrema. */
 import type { Branch } from "../../js/calls.ts";
 import type { Bifurcation, Cycle, Cycles, HopfPoint, Regime } from "../../js/types.ts";
-import { changesStability, oscillates, type Scanned } from "../analyses/along.ts";
+import { changesStability, oscillates, placeOf, type Scanned } from "../analyses/along.ts";
 import type { Range } from "../lab/state.ts";
 import { evenly, type Layer, runsOf } from "../plot/figure.ts";
 import { assignment, number } from "../support/format.ts";
@@ -19,10 +19,12 @@ const stability = (stable: boolean) => (stable ? "stable" : "unstable");
 /** More tags than this would overlap. */
 const mostTags = 8;
 
-export function equilibriumLayers({ variable }: Diagram, { points, special }: Branch): Layer[] {
+export function equilibriumLayers({ variable }: Diagram, branch: Branch): Layer[] {
+  const { points } = branch;
+  const boundaries = branch.special.map((point) => points[placeOf(branch, point)]);
   // A special point is on the boundary, so its neighbour decides the piece between them.
   const stableBetween = (from: Branch["points"][0], to: Branch["points"][0]) =>
-    special.some(({ value }) => value === from.value) ? to.stable : from.stable;
+    boundaries.includes(from) ? to.stable : from.stable;
   return runsOf(points, stableBetween).map(([stable, run]) => ({
     shape: stable ? "line" : "dashed",
     x: run.map(({ value }) => value),

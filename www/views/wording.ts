@@ -1,7 +1,7 @@
 /** Puts the engine's findings into plain words. */
 import type { Behaviour, Branch } from "../../js/calls.ts";
 import type { Bifurcation, Equilibrium } from "../../js/types.ts";
-import { changesStability, oscillates } from "../analyses/along.ts";
+import { changesStability, oscillates, placeOf } from "../analyses/along.ts";
 import { distanceBetween } from "../analyses/present.ts";
 import type { Scene } from "../lab/lab.ts";
 import { assignment, complexPair, number, symbol } from "../support/format.ts";
@@ -72,10 +72,12 @@ export function thresholdsInWords({ param, values }: Scene, equilibrium: Equilib
   if (!place) return "";
   const { branch, index } = place;
   const turning = branch.special.filter((point) => changesStability(branch, point));
-  const firstOn = (path: Branch["points"]) =>
-    path.flatMap(({ value }) => turning.filter((point) => point.value === value))[0];
-  const sides = [firstOn(branch.points.slice(0, index + 1).reverse()), firstOn(branch.points.slice(index + 1))];
-  const points = sides.filter(Boolean).sort((a, b) => a.value - b.value);
+  turning.sort((a, b) => placeOf(branch, a) - placeOf(branch, b));
+  const sides = [
+    turning.findLast((point) => placeOf(branch, point) <= index),
+    turning.find((point) => placeOf(branch, point) > index),
+  ];
+  const points = sides.filter((point) => point !== undefined).sort((a, b) => a.value - b.value);
   if (points.length === 0) {
     if (stabilityOf(equilibrium) === "marginal" || branch.points.some(({ stable }) => stable !== equilibrium.stable))
       return "";
