@@ -36,6 +36,14 @@ function nativeLoop() {
   return JSON.parse(execFileSync("cargo", cargo, { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }));
 }
 
+/** @returns {number} megabytes */
+function scanMemory() {
+  const program = `const { Model } = await (await import("./dist/hopflab.js")).load();
+    Model.parse(${JSON.stringify(mackeyGlass)}).scan(${JSON.stringify(scan)});
+    console.log(process.resourceUsage().maxRSS / 1024);`;
+  return Number(execFileSync(process.execPath, ["--input-type=module", "--eval", program], { encoding: "utf8" }));
+}
+
 const loops = Array.from({ length: 7 }, nativeLoop);
 const unit = Math.min(...loops.map((loop) => loop.seconds));
 console.log(
@@ -51,7 +59,7 @@ report("Scan of Mackey-Glass", scanSeconds / unit, "≤", 2);
 
 if (wants("engine")) {
   const tight = model.scan({ ...scan, rtol: 1e-10 });
-  // Past the third period doubling, windows lie amid chaos, and a run may or may not have settled in one.
+  // In a window amid chaos, whether a run has settled by then is itself a matter of chance.
   const settled = result.values
     .map((_, index) => index)
     .filter(
@@ -102,7 +110,7 @@ if (wants("engine")) {
     11,
     "times",
   );
-  report("Memory of this whole process after those", process.resourceUsage().maxRSS / 1024, "≤", 100, "MB");
+  report("Peak memory of a Node process that runs the scan", scanMemory(), "≤", 100, "MB");
   report("Two workers against one", (await timeWorkers(1)) / (await timeWorkers(2)), "≥", 1.7, "times");
 }
 

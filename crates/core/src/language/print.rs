@@ -61,3 +61,48 @@ pub fn statement(statement: &Statement, discrete: bool) -> String {
     let ends = |[lo, hi]: &[Expr; 2]| format!(" in [{}, {}]", expression(lo, discrete), expression(hi, discrete));
     format!("{left} {}{}", expression(&statement.body, discrete), statement.range.as_ref().map_or(String::new(), ends))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::language::read;
+    use proptest::prelude::*;
+
+    fn formula() -> impl Strategy<Value = String> {
+        let names = prop::sample::select(vec!["x", "a", "t", "x(t - a)", "τ", "pi"]).prop_map(String::from);
+        let leaf =
+            prop_oneof![names, (0.0..9.0f64, -12..12i32).prop_map(|(digits, power)| format!("{digits}e{power}"))];
+        leaf.prop_recursive(5, 40, 3, |inner| {
+            let forms = [
+                "A + B",
+                "A - (B)",
+                "-(A)",
+                "(A)*(B)",
+                "A/(B)",
+                "(A)^(B)",
+                "2(A)",
+                "f(A, B)",
+                "if((A) < (B) or not (A), B, 1)",
+                "((A) >= 1)",
+                "sin(A)",
+            ];
+            (prop::sample::select(forms.to_vec()), inner.clone(), inner)
+                .prop_map(|(form, a, b)| form.replace('A', &a).replace('B', &b))
+        })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(7), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn printed_text_reads_back_as_the_same_model(formula in formula()) {
+            let reprint = |text: &str| {
+                let (statements, equations) = read(text).unwrap();
+                let lines: Vec<String> = statements.iter().map(|statement| super::statement(statement, false)).collect();
+                let nodes: Vec<_> = equations.graph.cone(&equations.rights()).into_iter().map(|id| equations.graph.node(id)).collect();
+                (lines.join("\n"), nodes)
+            };
+            let first = reprint(&format!("x' = {formula}; a = 1 in [0, 2]; τ = -2; f(u, v) = u - v; x(0) = 1"));
+            prop_assert_eq!(reprint(&first.0), first);
+        }
+    }
+}

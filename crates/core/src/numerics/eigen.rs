@@ -178,3 +178,34 @@ pub fn dominant(apply: &dyn Fn(&[f64]) -> Vec<f64>, size: usize, steps: usize) -
     }
     Some(values)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_powers_of_the_eigenvalues_sum_to_the_traces() {
+        let random =
+            |n: usize, seed: usize| Matrix::from_fn(n, n, |row, column| scattered(seed + row * n + column) - 0.5);
+        let cycle = |n: usize| Matrix::from_fn(n, n, |row, column| f64::from(row == (column + 1) % n));
+        let skewed = |n: usize| {
+            Matrix::from_fn(n, n, |row, column| random(n, 5)[(row, column)] * 1e3f64.powi(row as i32 - column as i32))
+        };
+        let nilpotent = |n: usize| Matrix::from_fn(n, n, |row, column| f64::from(row == column + 1));
+        for matrix in
+            (1..24).flat_map(|n| [random(n, 1000 * n), cycle(n), skewed(n.min(8)), nilpotent(n), Matrix::zeros(n, n)])
+        {
+            let (n, values) = (matrix.rows, eigenvalues(matrix.clone()).unwrap());
+            let mut columns: Vec<Vec<f64>> =
+                (0..n).map(|column| (0..n).map(|row| f64::from(row == column)).collect()).collect();
+            for power in 1..=n as u32 {
+                columns = columns.iter().map(|column| matrix.times(column)).collect();
+                let trace: f64 = (0..n).map(|index| columns[index][index]).sum();
+                let (sum, size) = values
+                    .iter()
+                    .fold((real(0.0), 1.0), |(sum, size), z| (sum + z.powu(power), size + z.norm().powi(power as i32)));
+                assert!((sum - trace).norm() < 1e-11 * size, "size {n}, power {power}");
+            }
+        }
+    }
+}

@@ -46,6 +46,7 @@ pub struct Lane {
     pub(super) longest: f64,
     /// A step shorter than this weighs nothing in a memory.
     pub(super) negligible: f64,
+    least_bias: f64,
     /// log₂ of the last accepted error's square, in the units of `log_bits`.
     last_error: i32,
     pub(super) tries_to_round: usize,
@@ -78,6 +79,8 @@ impl Lane {
             .map(|(due, memory)| (memory, due))
             .collect();
         let reach = crate::numerics::largest(delays.iter().copied());
+        let shortest = delays.iter().fold(f64::INFINITY, |least, &delay| least.min(delay)) * (1.0 + 1e-9);
+        let negligible = 1e-3 * if reach > 0.0 { reach } else { 1.0 };
         Lane {
             is_running,
             stopped: None,
@@ -86,14 +89,15 @@ impl Lane {
             end: time,
             target: time,
             readers: delays.iter().map(|&delay| (delay, 0)).collect(),
-            shortest: delays.iter().fold(f64::INFINITY, |least, &delay| least.min(delay)) * (1.0 + 1e-9),
+            shortest,
             breakpoints: if setup.flow.discrete { Vec::new() } else { breakpoints(time, &delays) },
             next_event: time,
             next_breakpoint: f64::INFINITY,
             is_stale: true,
             proposal: 0.0,
             longest: memories.iter().fold(1e290, |least: f64, memory| least.min(memory.0.block.refresh)),
-            negligible: 1e-3 * if reach > 0.0 { reach } else { 1.0 },
+            negligible,
+            least_bias: 2e-12 * negligible.min(shortest),
             last_error: 0,
             tries_to_round: ROUND,
             work: Work::default(),
@@ -119,15 +123,15 @@ impl Lane {
     /// Two times closer than this are the same but for rounding.
     #[inline(always)]
     pub(super) fn bias(&self, time: f64) -> f64 {
-        2e-14 * time + 2e-12 * smaller(self.negligible, self.shortest)
+        2e-14 * time + self.least_bias
     }
 
     /// The length of the next try.
     #[inline(always)]
     pub(super) fn plan(&mut self) -> f64 {
         let mut step = smaller(self.proposal, self.longest);
-        // Iterating a step costs about as much as three that need none.
-        if step < 3.0 * self.shortest {
+        // Iterating a step costs about as much as five that need none. `judge` can grow a step sixfold, past this.
+        if step < 5.0 * self.shortest {
             step = smaller(step, self.shortest * (1.0 - 2e-9));
         }
         self.target = if !self.is_running {
@@ -157,7 +161,7 @@ impl Lane {
             // An estimate that drops is most often only passing through zero, so it is believed slowly unless it is tiny.
             let error = if error < -24 * UNIT { error } else { error.max(self.last_error - UNIT) };
             // Gustafsson's PI control, on half the exponents as the error is squared.
-            let growth = (-UNIT / 5 - error / 12 + self.last_error / 40).clamp(-2 * UNIT, 2 * UNIT);
+            let growth = (-UNIT / 5 - error / 12 + self.last_error / 40).clamp(-2 * UNIT, 5 * UNIT / 2);
             let was_cut = self.target == self.next_breakpoint && growth > 0;
             self.proposal = if was_cut { self.proposal.max(step) } else { step * factor(growth) };
             (self.last_error, self.moved, self.end) = (error.max(-12 * UNIT), true, self.target);

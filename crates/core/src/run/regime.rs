@@ -1,7 +1,7 @@
 //! Watching one signal: its extrema, found on the interpolant, and what they say of the regime.
 
 use super::history::{Quintic, Segment, at};
-use crate::numerics::{larger, smaller};
+use crate::numerics::{larger, largest, smaller};
 use serde::Serialize;
 
 /// What a run has settled to.
@@ -42,6 +42,11 @@ pub struct Watcher {
     last: f64,
     /// The sign of the last slope that was not zero.
     trend: f64,
+}
+
+enum Repetition {
+    Steady { period: f64, last_turn: [f64; 2] },
+    Drifting,
 }
 
 pub struct Verdict {
@@ -126,6 +131,49 @@ impl Watcher {
         self.include(self.last);
     }
 
+    /// The maxima that stand more than `prominence` above the minima beside them.
+    fn maxima(&self, prominence: f64) -> Vec<Extremum> {
+        let mut kept: Vec<Extremum> = Vec::new();
+        for &extremum in &self.extrema {
+            if self.takes_all || kept.pop_if(|last| (last.value - extremum.value).abs() < prominence).is_none() {
+                kept.push(extremum);
+            }
+        }
+        kept.retain(|extremum| extremum.is_maximum);
+        kept
+    }
+
+    /// The shortest pattern in which each maximum is like the one a turn later.
+    fn repetition(&self, maxima: &[Extremum]) -> Option<Repetition> {
+        let (count, same) = (maxima.len(), SAME * (self.max - self.min));
+        let period_of = |pattern: usize| {
+            let turns = (count - 1) / pattern;
+            let period = (maxima[count - 1].time - maxima[count - 1 - turns * pattern].time) / turns as f64;
+            let repeats = |(a, b): (&Extremum, &Extremum)| {
+                (a.value - b.value).abs() <= same && (b.time - a.time - period).abs() <= 0.01 * period
+            };
+            let ends = [maxima[0].time - self.window[0], self.window[1] - maxima[count - 1].time];
+            let fills_window =
+                ends[1] <= 1.01 * period && (ends[0] <= 1.01 * period || self.extrema.len() >= MOST_EXTREMA);
+            (fills_window && maxima.iter().zip(&maxima[pattern..]).all(repeats)).then_some((pattern, period))
+        };
+        let (pattern, period) = (1..=LONGEST_PATTERN.min(count / 2)).find_map(period_of)?;
+        // A slow drift adds up over the window. And if the pattern's two halves are still coming together, as they
+        // do for a long time just before a period doubling, the true period may be half as long.
+        let first = (count - pattern) % pattern;
+        let drift =
+            largest((0..pattern).map(|index| maxima[first + index].value - maxima[count - pattern + index].value));
+        let contrast = largest(
+            (count - pattern..count - pattern / 2).map(|index| maxima[index].value - maxima[index + pattern / 2].value),
+        );
+        Some(match drift <= same && (pattern % 2 == 1 || drift <= 0.02 * contrast || contrast == 0.0) {
+            true => {
+                Repetition::Steady { period, last_turn: [maxima[count - 1 - pattern].time, maxima[count - 1].time] }
+            }
+            false => Repetition::Drifting,
+        })
+    }
+
     /// `peak` is the largest size that the signal has had, which sets the scale of a level near zero.
     pub fn verdict(&self, peak: f64, rtol: f64) -> Verdict {
         let range = self.max - self.min;
@@ -137,32 +185,17 @@ impl Watcher {
         if range <= 10.0 * rtol.max(3e-6) * (self.last.abs() + 0.05 * peak) && !is_growing {
             return Verdict { regime: Regime::Equilibrium, period: f64::NAN, extrema: vec![self.last] };
         }
-        let maxima: Vec<&Extremum> = self.extrema.iter().filter(|extremum| extremum.is_maximum).collect();
+        let maxima = self.maxima(0.0);
         let count = maxima.len();
-        for pattern in (1..=LONGEST_PATTERN).take_while(|pattern| 2 * pattern <= count) {
-            let turns = (count - 1) / pattern;
-            let period = (maxima[count - 1].time - maxima[count - 1 - turns * pattern].time) / turns as f64;
-            // Each is held against the last of its kind, so that a slow drift adds up.
-            let repeats = |index: usize| {
-                let twin = maxima[index + (count - 1 - index) / pattern * pattern];
-                let gap = maxima[index + pattern].time - maxima[index].time;
-                (maxima[index].value - twin.value).abs() <= SAME * range && (gap - period).abs() <= 0.01 * period
-            };
-            let ends = [maxima[0].time - self.window[0], self.window[1] - maxima[count - 1].time];
-            let fills_window =
-                ends[1] <= 1.01 * period && (ends[0] <= 1.01 * period || self.extrema.len() >= MOST_EXTREMA);
-            if fills_window && (0..count - pattern).all(repeats) {
-                let start = maxima[count - 1 - pattern].time;
-                let one_period = self
-                    .extrema
-                    .iter()
-                    .filter(|extremum| start < extremum.time && extremum.time <= maxima[count - 1].time);
-                return Verdict {
-                    regime: Regime::Periodic,
-                    period,
-                    extrema: one_period.map(|extremum| extremum.value).collect(),
-                };
+        // A shoulder may be a maximum in one period and not in the next, so the second look passes over small ones.
+        match self.repetition(&maxima).or_else(|| self.repetition(&self.maxima(0.01 * range))) {
+            Some(Repetition::Steady { period, last_turn: [start, end] }) => {
+                let one_period = self.extrema.iter().filter(|extremum| start < extremum.time && extremum.time <= end);
+                let extrema = one_period.map(|extremum| extremum.value).collect();
+                return Verdict { regime: Regime::Periodic, period, extrema };
             }
+            Some(Repetition::Drifting) => return undecided(Regime::Unsettled),
+            None => {}
         }
         // A transient moves each maximum of some pattern steadily one way.
         let drifts = |pattern: usize| {

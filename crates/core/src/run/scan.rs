@@ -16,10 +16,12 @@ use crate::options::{Options, counted, required};
 use serde::Serialize;
 use std::sync::Arc;
 
-/// Keeps settled extrema and periods within 1e-4.
-const DEFAULT_RTOL: f64 = 3e-6;
-/// Each value's share of the work limit of a single run.
-const SHARE: f64 = 0.25;
+/// Keeps the settled extrema and periods of a model with delays within 1e-4.
+const DELAYED_RTOL: f64 = 2e-6;
+/// Such a model forgets its errors, so the first part of its transient is stepped with this tolerance instead.
+const EARLY: (f64, f64) = (0.65, 2e-5);
+/// Ordinary equations may conserve a quantity, and then errors add up over the whole run.
+const ORDINARY_RTOL: f64 = 1e-8;
 
 /// Each list has an entry for each value. NaN stands where there is no number to give.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -57,19 +59,34 @@ impl Scan {
 }
 
 /// Runs up to `L` setups of one flow, and watches each over `window`.
-fn observe<const L: usize>(setups: Vec<Setup>, window: [f64; 2], tolerance: Tolerance) -> Vec<Observation> {
+fn observe<const L: usize>(setups: Vec<Setup>, window: [f64; 2], given: Tolerance) -> Vec<Observation> {
     let (count, flow) = (setups.len(), setups[0].flow.clone());
+    let (early, relative) = match flow.states == flow.state_signals.len()
+        && flow.lookups.is_empty()
+        && setups[0].system.elements.is_empty()
+    {
+        _ if given.relative != DELAYED_RTOL => (given.relative, given.relative),
+        true => (ORDINARY_RTOL, ORDINARY_RTOL),
+        false => (if window[0] > 0.0 { EARLY.1 } else { DELAYED_RTOL }, DELAYED_RTOL),
+    };
+    let tolerance = Tolerance { relative, ..given };
     let mut stepper = Stepper::<L>::new(setups, tolerance);
+    stepper.relative = [early; L];
     let mut watchers: Vec<Watcher> =
         (0..count).map(|_| Watcher::new(window, flow.discrete && flow.lookups.is_empty())).collect();
     let mut peaks = [0.0f64; L];
-    stepper.lanes.iter_mut().for_each(|lane| lane.aim(window[1], SHARE));
+    // One of many runs gets less of the work limit than one alone.
+    stepper.lanes.iter_mut().for_each(|lane| lane.aim(window[1], if L == 1 { 1.0 } else { 0.25 }));
     let mut is_running = true;
     while is_running {
         stepper.advance();
         is_running = false;
-        for ((lane, watcher), peak) in stepper.lanes.iter_mut().zip(&mut watchers).zip(&mut peaks) {
+        for (index, lane) in stepper.lanes.iter_mut().enumerate() {
+            if lane.end > EARLY.0 * window[0] {
+                stepper.relative[index] = relative;
+            }
             if lane.moved && (lane.end > window[0] || flow.discrete) {
+                let (watcher, peak) = (&mut watchers[index], &mut peaks[index]);
                 let last = lane.history.segments.len() - 1;
                 let quintic = &lane.history.quintics[last * lane.history.width + flow.watched];
                 match flow.discrete {
@@ -136,7 +153,7 @@ impl Model {
     pub(crate) fn observation(&self, options: &Options, window: [f64; 2], level: usize) -> Result<Observation> {
         let parameters = self.parameter_values(options)?;
         let setup = Setup::new(self.system(&parameters, level)?, &parameters, level, self.watching(options)?, 0.0)?;
-        Ok(observe::<1>(vec![setup], window, tolerance(options, DEFAULT_RTOL)?).remove(0))
+        Ok(observe::<1>(vec![setup], window, tolerance(options, DELAYED_RTOL)?).remove(0))
     }
 
     /// What the run from the history settles to, at each value of `param`.
@@ -152,7 +169,7 @@ impl Model {
         };
         limits::within(values.len(), limits::SCAN_VALUES, "values")?;
         let (purpose, tolerance, window) =
-            (self.watching(options)?, tolerance(options, DEFAULT_RTOL)?, self.window(options, &base, 1.0)?);
+            (self.watching(options)?, tolerance(options, DELAYED_RTOL)?, self.window(options, &base, 1.0)?);
         let share = (limits::SCAN_EXTREMA / values.len().max(1)).min(1000);
         let mut scan = Scan::default();
         let (mut batch, mut refusal, mut has_run): (Vec<Setup>, _, _) = (Vec::new(), None, false);

@@ -31,26 +31,24 @@ fn look_up<const L: usize, const N: usize>(
     fractions: &[f64],
     start: &[f64; L],
     step: &[f64; L],
+    [times, values]: &mut [[[f64; L]; 5]; 2],
 ) {
-    let mut values = [[0.0; L]; 5];
-    for (frame, &fraction) in frames.iter_mut().zip(fractions) {
-        (Pack::of(start) + Pack::of(step) * fraction).store(&mut frame[flow.time_slot()]);
+    for ((frame, times), &fraction) in frames.iter_mut().zip(times.iter_mut()).zip(fractions) {
+        (Pack::of(start) + Pack::of(step) * fraction).store(times);
+        Pack::of(times).store(&mut frame[flow.time_slot()]);
     }
     for (slot, lookup) in flow.lookups.iter().enumerate() {
-        for (times, frame) in values.iter_mut().zip(frames.iter()) {
-            Pack::of(&frame[flow.time_slot()]).store(times);
-        }
         for (index, lane) in lanes.iter_mut().enumerate() {
             let bias = lane.bias(lane.end);
             let (delay, ref mut cursor) = lane.readers[slot];
-            let mut reader = lane.history.reader(lookup.record, *cursor, values[0][index] - delay, bias);
+            let mut reader = lane.history.reader(lookup.record, *cursor, times[0][index] - delay, bias);
             macro_rules! read {
-                ($($at:literal)*) => { $(if $at < N { values[$at][index] = reader.read(values[$at][index] - delay); })* };
+                ($($at:literal)*) => { $(if $at < N { values[$at][index] = reader.read(times[$at][index] - delay); })* };
             }
             read!(0 1 2 3 4);
             *cursor = reader.cursor();
         }
-        for (frame, values) in frames.iter_mut().zip(&values) {
+        for (frame, values) in frames.iter_mut().zip(values.iter()) {
             Pack::of(values).store(&mut frame[flow.states + slot]);
         }
     }
@@ -72,7 +70,15 @@ impl<const L: usize> Stepper<L> {
     #[inline(never)]
     pub(super) fn stages(&mut self) {
         let (states, time_slot) = (self.flow.states, self.flow.time_slot());
-        look_up::<L, 5>(&mut self.lanes, &self.flow, &mut self.frames[1..LAST], &C[1..LAST], &self.time, &self.step);
+        look_up::<L, 5>(
+            &mut self.lanes,
+            &self.flow,
+            &mut self.frames[1..LAST],
+            &C[1..LAST],
+            &self.time,
+            &self.step,
+            &mut self.readings,
+        );
         let [.., before, last, _] = &mut self.frames;
         if self.flow.schedule.output_count() > 0 {
             before[time_slot] = from_fn(|lane| self.lanes[lane].target.next_down());
@@ -113,7 +119,7 @@ impl<const L: usize> Stepper<L> {
         let (start, end) = (Pack::of(&start[index]), Pack::of(&end[index]));
         let size = start.abs().max(end.abs()).max(Pack::of(&self.slack[index]) * Pack::of(&self.peak[index]));
         // An end that is about to overflow must not buy an allowance to match, so it is turned into a NaN.
-        Pack::of(&self.floor[index]) + size * self.relative + end * 1e10 * 0.0
+        Pack::of(&self.floor[index]) + size * Pack::of(&self.relative) + end * 1e10 * 0.0
     }
 
     fn allowed_in_record(&self, record: usize) -> [f64; L] {
@@ -149,7 +155,15 @@ impl<const L: usize> Stepper<L> {
     #[inline(never)]
     fn fit_derived(&mut self) {
         // The inner stages' frames have served their turn.
-        look_up::<L, 4>(&mut self.lanes, &self.flow, &mut self.frames[1..5], &NODES[1..5], &self.time, &self.step);
+        look_up::<L, 4>(
+            &mut self.lanes,
+            &self.flow,
+            &mut self.frames[1..5],
+            &NODES[1..5],
+            &self.time,
+            &self.step,
+            &mut self.readings,
+        );
         for index in 0..self.flow.derived_reads.len() {
             self.interpolate(self.flow.derived_reads[index], &NODES[1..5], 1);
         }
@@ -208,6 +222,57 @@ impl<const L: usize> Stepper<L> {
         }
         for lane in (0..L).filter(|&lane| overlapping[lane] && before[lane] > 0.0) {
             self.errors[lane] = larger(100.0, self.errors[lane]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Model;
+    use crate::run::Purpose;
+    use crate::run::probe::relative;
+    use crate::run::sample::Single;
+
+    /// The worst error against sin t over [8, 10], between the steps too, with every step of that length.
+    fn error(text: &str, step: f64) -> f64 {
+        let mut run = Single::of(&Model::parse(text).unwrap(), &[], 0, Purpose::default(), relative(0.5)).unwrap();
+        run.lane().aim(10.0, 1.0);
+        (run.lane().proposal, run.lane().longest, run.lane().negligible) = (step, step, step);
+        let times = crate::numerics::spaced(8.0, 10.0, 700);
+        crate::numerics::largest(run.series(&times)[0].iter().zip(&times).map(|(x, t)| x - t.sin()))
+    }
+
+    #[test]
+    fn the_stepper_converges_with_order_five() {
+        for text in
+            ["x' = y; y' = -x; x(0) = 0; y(0) = 1", "x' = -x(t - pi/2)*(x^2 + x(t - pi/2)^2); history x = sin(t)"]
+        {
+            let errors = [8.0, 16.0, 32.0].map(|count| error(text, std::f64::consts::FRAC_PI_2 / count));
+            for pair in errors.windows(2) {
+                let order = (pair[0] / pair[1]).log2();
+                // The pair's leading error terms are so small that on coarse steps it looks better still.
+                assert!(order > 4.7 && pair[1] > 1e-14, "{text}: order {order}");
+            }
+        }
+    }
+
+    /// Cost without a clock: the tries and the stored past of a run ten times as long.
+    #[test]
+    fn a_longer_run_costs_steps_in_proportion_and_no_more_memory() {
+        for past in [
+            "x(t - 2)",
+            "memory(x, gamma(9.5, 4))",
+            "memory(x^2, uniform(1, 2))",
+            "memory(x, kernel(s^8*exp(-4s)*6.5, 0, inf))",
+        ] {
+            let model = Model::parse(&format!("x' = x*(1 - {past})")).unwrap();
+            let mut run = Single::of(&model, &[], 0, Purpose::default(), relative(1e-7)).unwrap();
+            let [short, long] = [300.0, 3300.0].map(|until| {
+                run.lane().aim(until, 1.0);
+                assert!(run.reach(until));
+                (run.lane().work.tries as f64, run.lane().history.quintics.capacity())
+            });
+            assert!(long.0 < 11.0 * short.0 && long.1 == short.1, "{past}: {short:?}, then {long:?}");
         }
     }
 }

@@ -27,7 +27,8 @@ pub(super) const LAST: usize = STAGES - 1;
 pub struct Stepper<const L: usize> {
     pub flow: Arc<Flow>,
     pub lanes: [Lane; L],
-    pub(super) relative: f64,
+    /// The relative tolerance.
+    pub(super) relative: [f64; L],
     /// The start and the length of the step in hand.
     pub(super) time: [f64; L],
     pub(super) step: [f64; L],
@@ -46,6 +47,8 @@ pub struct Stepper<const L: usize> {
     has_event: bool,
     /// The derived records at the inner nodes.
     pub(super) inner: [Vec<[f64; L]>; 4],
+    /// Room for the times and the values of a lookup.
+    pub(super) readings: [[[f64; L]; 5]; 2],
     pub(super) scratch: Vec<[f64; L]>,
 }
 
@@ -88,7 +91,7 @@ impl<const L: usize> Stepper<L> {
         let mut setups = setups.into_iter();
         let mut stepper = Stepper {
             lanes: from_fn(|lane| Lane::new(setups.next().expect("there is a setup for each lane"), lane < used)),
-            relative: tolerance.relative,
+            relative: [tolerance.relative; L],
             time,
             step: [0.0; L],
             errors: [0.0; L],
@@ -97,6 +100,7 @@ impl<const L: usize> Stepper<L> {
             slopes: from_fn(|_| vec![[0.0; L]; outputs]),
             quintics: vec![[[0.0; L]; 6]; flow.records.len()],
             inner: from_fn(|_| vec![[0.0; L]; outputs - states]),
+            readings: [[[0.0; L]; 5]; 2],
             scratch: Vec::new(),
             floor,
             slack,
