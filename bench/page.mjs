@@ -11,11 +11,11 @@ import { finished, host, launchChromium } from "../tests/browser/harness.mjs";
 
 const median = (/** @type {number[]} */ times) => Number(times.sort((a, b) => a - b)[times.length >> 1].toFixed(1));
 
-/** Runs in the page. @param {{ slider: number, views: string[], moves: number, whole?: boolean }} options */
-async function timeMoves({ slider, views, moves, whole }) {
+/** Runs in the page. @param {{ slider: number, views: string[], moves: number }} options */
+async function timeMoves({ slider, views, moves }) {
   const input = /** @type {HTMLInputElement} */ (document.querySelectorAll('#parameters [type="range"]')[slider]);
   const cards = views.map((id) => /** @type {Element} */ (document.querySelector(`[data-view="${id}"]`)));
-  const behind = () => cards.some((card) => card.matches(whole ? '[aria-busy="true"]' : "[data-stale]"));
+  const behind = () => cards.some((card) => card.hasAttribute("data-stale"));
   const [start, step] = [
     input.valueAsNumber,
     Math.max(Number(input.step), (Number(input.max) - Number(input.min)) / 200),
@@ -37,6 +37,53 @@ async function timeMoves({ slider, views, moves, whole }) {
   return times;
 }
 
+/** Runs in the page: the same scan on one of the page's own workers and on two. @param {string} text */
+async function twoWorkerGain(text) {
+  const { script, engine } = /** @type {{ script: string, engine: WebAssembly.Module }} */ (
+    Reflect.get(globalThis, "hired")
+  );
+  const workers = [new Worker(script), new Worker(script)];
+  for (const worker of workers) worker.postMessage(engine);
+  const time = async (/** @type {Worker[]} */ team) => {
+    const chunks = Array.from({ length: 64 }, (_, chunk) =>
+      Array.from({ length: 32 }, (_, at) => 0.3 + (32 * chunk + at) / 1200),
+    );
+    const began = performance.now();
+    const lane = async (/** @type {Worker} */ worker) => {
+      for (let values = chunks.pop(); values; values = chunks.pop()) {
+        worker.postMessage({ text, name: "scan", options: { param: "tau", values, transient: 250, duration: 50 } });
+        await new Promise((answered) => worker.addEventListener("message", answered, { once: true }));
+      }
+    };
+    await Promise.all(team.map(lane));
+    return performance.now() - began;
+  };
+  const [one, two] = [[Infinity], [Infinity]];
+  for (let round = 0; round < 6; round++) {
+    two.push(await time(workers));
+    one.push(await time(workers.slice(1)));
+  }
+  return Number((Math.min(...one) / Math.min(...two)).toFixed(2));
+}
+
+/** Runs in the page before it loads: notes when the first plot is drawn, and what a worker is made from. */
+function spy() {
+  const mark = () => performance.getEntriesByName("drawn").length || performance.mark("drawn");
+  new MutationObserver(mark).observe(document, { subtree: true, attributeFilter: ["data-drawn"] });
+  const hired = { script: "", engine: {} };
+  class Noted extends Worker {
+    constructor(/** @type {string} */ script) {
+      super(script);
+      hired.script = script;
+    }
+    postMessage(/** @type {object} */ message) {
+      if (message instanceof WebAssembly.Module) hired.engine = message;
+      super.postMessage(message);
+    }
+  }
+  Object.assign(globalThis, { hired, Worker: Noted });
+}
+
 const { site } = await host();
 const browser = await launchChromium();
 
@@ -44,15 +91,7 @@ const browser = await launchChromium();
 async function opened(fragment, views) {
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
   page.setDefaultTimeout(120_000);
-  await page.addInitScript(() =>
-    new MutationObserver(() => performance.getEntriesByName("drawn").length || performance.mark("drawn")).observe(
-      document,
-      {
-        subtree: true,
-        attributeFilter: ["data-drawn"],
-      },
-    ),
-  );
+  await page.addInitScript(spy);
   await page.goto(site + fragment);
   for (const id of views) await finished(page, id);
   return page;
@@ -88,6 +127,8 @@ const extra = {};
 if (process.argv.includes("--diagram")) {
   const page = await opened("#model=mackey-glass&view=diagram", ["diagram"]);
   extra.diagramMs = median(await page.evaluate(timeMoves, { slider: 1, views: ["diagram"], moves: 21 }));
+  await finished(page, "diagram");
+  extra.twoWorkerGain = await page.evaluate(twoWorkerGain, presetTexts()["mackey-glass"]);
 }
 await browser.close();
 console.log(JSON.stringify({ sliderMs, firstPlotGzipBytes, ...extra }));

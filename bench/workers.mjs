@@ -20,7 +20,10 @@ export async function timeWorkers(count) {
   const workers = Array.from({ length: count }, () => new Worker(new URL(import.meta.url)));
   let quickest = Number.POSITIVE_INFINITY;
   for (let round = 0; round < 10; round += 1) {
-    const values = Array.from({ length: scan.count }, (_, index) => scan.from + ((scan.to - scan.from) * index) / (scan.count - 1));
+    const values = Array.from(
+      { length: scan.count },
+      (_, index) => scan.from + ((scan.to - scan.from) * index) / (scan.count - 1),
+    );
     const start = performance.now();
     /** @param {Worker} worker */
     const work = async (worker) => {

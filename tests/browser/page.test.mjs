@@ -62,9 +62,12 @@ browserTest(
 
 browserTest("a blow-up or a domain error shows the run so far and says what happened", async (page) => {
   await page.goto(`${site}#model=hutchinson&view=series`);
-  for (const equation of ["x' = x^2", "x' = -1 + 0*ln(x)"]) {
-    await write(page, `${equation}\nhistory x = 1`);
-    await says(page, /(blew up|domain) at t = (1|0\.99)/, "series");
+  for (const [equations, cause] of [
+    ["x' = x^2", "blew up"],
+    ["x' = -1\ny' = sqrt(x)", "domain"],
+  ]) {
+    await write(page, `${equations}\nhistory x = 1`);
+    await says(page, new RegExp(`${cause} at t = (1|0.99)`), "series");
     await finished(page, "series");
     const times = (await dataOf(page, "series")).slice(1).map(([t]) => Number(t));
     assert.ok(times.length > 10 && times.at(-1) <= 1.001);

@@ -75,7 +75,7 @@ browserTest("chaos shows in the verdict, the exponent and the return map, and a 
   await finished(page, "return");
   assert.ok(new Set(rowsNamed(await dataOf(page, "return"), /maxima/).map(([x]) => x.toFixed(3))).size > 30);
   await finished(page, "diagram");
-  const exponents = rowsNamed(await dataOf(page, "exponent"), /./).slice(1);
+  const exponents = (await dataOf(page, "exponent")).slice(1).map((row) => row.map(Number));
   assert.ok(rowsNamed(await dataOf(page, "diagram"), /period doubling/).length > 0);
   assert.ok(exponents.some(([tau, exponent]) => tau > 1.8 && exponent > 0.02));
   assert.ok(exponents.every(([tau, exponent]) => tau > 0.4 || exponent < 0));
@@ -125,7 +125,7 @@ browserTest("a chain's panel gives K1…Kn and Hurwitz determinants that agree w
   ]) {
     await page.goto(`${site}#model=cohen&view=characteristic&T=${T}`);
     await says(page, verdict);
-    const panel = await finished(page, "characteristic");
+    const panel = (await finished(page, "characteristic")).getByRole("group", { name: "Coefficients" });
     assert.deepEqual(await panel.getByRole("rowheader").allTextContents(), ["K₁", "K₂", "K₃"]);
     const determinants = await panel.locator("td:last-child").allTextContents();
     assert.equal(

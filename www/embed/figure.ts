@@ -4,7 +4,7 @@ import { Lab } from "../lab/lab.ts";
 import { sliderPanel } from "../lab/sliders.ts";
 import type { State, ViewId } from "../lab/state.ts";
 import { writeLink } from "../link/link.ts";
-import { element, messageOf, setText } from "../support/dom.ts";
+import { element, messageOf, setMessage } from "../support/dom.ts";
 
 const usualViews: ViewId[] = ["equations", "verdict", "series", "roots"];
 
@@ -75,6 +75,6 @@ export class EmbeddedFigure {
   #showFault() {
     const { error, notice } = this.lab;
     const fault = error?.line ? `The model has a mistake on line ${error.line}: ${error.message}` : error?.message;
-    setText(this.#fault, this.#failure ?? fault ?? notice ?? "");
+    setMessage(this.#fault, this.#failure ?? fault ?? notice ?? "");
   }
 }

@@ -1,5 +1,5 @@
 /** The frame round one view: its progress, its notes, and whether it is on screen. */
-import { element, whenChanged } from "../support/dom.ts";
+import { element, setMessage, whenChanged } from "../support/dom.ts";
 import { type CardId, views } from "../views/all.ts";
 import type { Mounted, Opener } from "../views/view.ts";
 import type { Lab, Scene } from "./lab.ts";
@@ -46,6 +46,9 @@ export class Card {
     this.#progress.style.scale = `${Math.max(0.04, progress || 0)} 1`;
     const texts = [...all.map(({ error }) => error), ...notes].filter((note): note is string => Boolean(note));
     const distinct = [...new Set(texts)].slice(0, mostNotes);
-    this.#renote(distinct, () => this.#notes.replaceChildren(...distinct.map((note) => element("li", {}, note))));
+    this.#renote(distinct, () => {
+      this.#notes.replaceChildren();
+      for (const note of distinct) setMessage(this.#notes.appendChild(element("li")), note);
+    });
   }
 }

@@ -28,7 +28,7 @@ const look = EditorView.theme({
   "&": { maxHeight: "var(--editor-height, 45vh)" },
   "&.cm-focused": { outline: "none" },
   ".cm-scroller": { font: "inherit" },
-  ".cm-content": { padding: "0.6rem 0", caretColor: "var(--ink)" },
+  ".cm-content": { minHeight: "7em", padding: "0.6rem 0", caretColor: "var(--ink)" },
   // A hanging indent tells a wrapped line from a new statement.
   ".cm-line": { padding: "0 0.5rem 0 calc(0.3rem + 2ch)", textIndent: "-2ch" },
   ".cm-gutters": { background: "none", border: "none", color: "var(--muted)", fontSize: "0.8em" },

@@ -6,7 +6,7 @@ import { sliderPanel } from "../lab/sliders.ts";
 import type { State } from "../lab/state.ts";
 import { readLink, writeLink } from "../link/link.ts";
 import { isDark } from "../plot/paint.ts";
-import { messageOf, setText } from "../support/dom.ts";
+import { messageOf, setMessage } from "../support/dom.ts";
 import { Address } from "./address.ts";
 import { copy } from "./dialog.ts";
 import { modelFiles } from "./files.ts";
@@ -23,7 +23,7 @@ export function part(id: string): HTMLElement {
 export function startFullPage(page: string): (fragment: string) => Promise<void> {
   const lab = new Lab();
   const notify = (message = "") => {
-    setText(part("notice-text"), message);
+    setMessage(part("notice-text"), message);
     part("notice").hidden = message === "";
   };
   const address = new Address(lab, notify);

@@ -1,6 +1,6 @@
 /** Joins the editor to the lab, and says what is wrong with the text. */
 import type { Lab } from "../lab/lab.ts";
-import { setText, whenChanged } from "../support/dom.ts";
+import { setMessage, setText, whenChanged } from "../support/dom.ts";
 import type { Editor } from "./editor.ts";
 
 export function connectEditor(lab: Lab, host: HTMLElement, fault: HTMLElement, pasted: (text: string) => boolean) {
@@ -12,7 +12,7 @@ export function connectEditor(lab: Lab, host: HTMLElement, fault: HTMLElement, p
     const { error, scene } = lab;
     if (lab.parsing) return;
     const kept = scene ? " The plots are those of the last text that worked." : "";
-    setText(fault, error ? `${error.line ? `Line ${error.line}: ` : ""}${error.message}${kept}` : "");
+    setMessage(fault, error ? `${error.line ? `Line ${error.line}: ` : ""}${error.message}${kept}` : "");
     remark([error, editor], () => editor?.underline(error));
   };
   lab.listen((change) => {

@@ -13,22 +13,25 @@ function field(value: string | number): string {
 function rowsOf({ x, y, layers }: Figure): Row[] {
   const data = layers.filter((layer): layer is Layer & { name: string } => layer.name !== undefined);
   const [first] = data;
-  if (first?.cells) {
-    const columns = first.x.length;
-    const cell = (value: number, index: number) => [
-      first.x[index % columns],
-      first.y[Math.floor(index / columns)],
-      value,
-    ];
-    const curves = data.length > 1 ? [[], ...rowsOf({ x, y, layers: data.slice(1), summary: "" })] : [];
-    return [[x.label, y.label, first.name], ...Array.from(first.cells.values, cell), ...curves];
-  }
   if (first && data.every((layer) => layer.x === first.x && layer.shape === "line")) {
     const rows = Array.from(first.x, (value, index) => [value, ...data.map((layer) => layer.y[index])]);
     return [[x.label, ...data.map((layer) => layer.name)], ...rows];
   }
-  const points = data.flatMap((layer) => Array.from(layer.x, (value, index) => [layer.name, value, layer.y[index]]));
-  return [["series", x.label, y.label], ...points];
+  const marks = data.filter(({ cells }) => !cells);
+  const points = marks.flatMap((layer) => Array.from(layer.x, (value, index) => [layer.name, value, layer.y[index]]));
+  const list = [["series", x.label, y.label], ...points];
+  if (!first?.cells) return list;
+  const columns = first.x.length;
+  const cell = (value: number, index: number) => [
+    first.x[index % columns],
+    first.y[Math.floor(index / columns)],
+    value,
+  ];
+  return [
+    [x.label, y.label, first.name],
+    ...Array.from(first.cells.values, cell),
+    ...(points.length > 0 ? [[], ...list] : []),
+  ];
 }
 
 /** The byte-order mark makes Excel read Greek names as UTF-8. */

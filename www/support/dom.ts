@@ -24,6 +24,13 @@ export function setText(node: Node, text: string) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/** Like `setText`, with what the engine's messages put in backticks set as code. */
+export function setMessage(node: Element, message: string) {
+  const parts = message.split(/`([^`]+)`/);
+  if (node.textContent === parts.join("")) return;
+  node.replaceChildren(...parts.map((part, index) => (index % 2 ? element("code", {}, part) : part)));
+}
+
 /** Returns a function that runs `action` only when one of `inputs` differs from the last time. */
 export function whenChanged(): (inputs: unknown[], action: () => void) => void {
   let last: unknown[] | undefined;

@@ -5,10 +5,10 @@ import type { Scene } from "../lab/lab.ts";
 import { around, type Figure, type Layer } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
 import { number, symbol } from "../support/format.ts";
-import { labelOf, plottedNames } from "./series.ts";
-import type { View } from "./view.ts";
+import { beforeTheEnd, labelOf, plottedNames } from "./series.ts";
+import { stabilityOf, type View } from "./view.ts";
 
-function figureOf(scene: Scene, { t, values }: Trajectory, shift: number, equilibrium?: Equilibrium): Figure {
+function figureOf(scene: Scene, { t, values, stopped }: Trajectory, shift: number, equilibrium?: Equilibrium): Figure {
   const [first, other] = plottedNames(scene);
   const [x, y] = other
     ? [values[first], values[other]]
@@ -43,7 +43,7 @@ function figureOf(scene: Scene, { t, values }: Trajectory, shift: number, equili
   ];
   if (equilibrium) {
     const { state, stable } = equilibrium;
-    const name = `${stable ? "stable" : "unstable"} equilibrium`;
+    const name = `${stabilityOf(equilibrium)} equilibrium`;
     layers.push({
       shape: stable ? "disc" : "ring",
       x: [state[first]],
@@ -55,8 +55,8 @@ function figureOf(scene: Scene, { t, values }: Trajectory, shift: number, equili
     });
   }
   return {
-    x: { label: across, range: around(x) },
-    y: { label: up, range: around(y) },
+    x: { label: across, range: around(beforeTheEnd(x, stopped)) },
+    y: { label: up, range: around(beforeTheEnd(y, stopped)) },
     layers,
     summary: `The run, as ${up} against ${across}.`,
   };

@@ -1,5 +1,5 @@
 /** The characteristic roots in the complex plane, or multipliers against the unit circle. */
-import type { Complex } from "../../js/types.ts";
+import type { Complex, Equilibrium } from "../../js/types.ts";
 import { glance } from "../analyses/present.ts";
 import { evenly, everywhere, extent, type Figure, type Layer } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
@@ -20,10 +20,10 @@ export function pointsOf(roots: Complex[], name: string, look: Pick<Layer, "shap
   return { ...look, x: roots.map(({ re }) => re), y: roots.map(({ im }) => im), name, legend: name, describe };
 }
 
-function markers(roots: Complex[], unstable: number): Layer[] {
+function markers({ roots, stable, unstable }: Equilibrium): Layer[] {
   const [decaying, growing] = split(roots, unstable);
   return [
-    pointsOf(decaying, "decaying", { shape: "disc", colour: "blue" }),
+    pointsOf(decaying, stable || unstable > 0 ? "decaying" : "not growing", { shape: "disc", colour: "blue" }),
     pointsOf(growing, "growing", { shape: "ring", colour: "red" }),
   ];
 }
@@ -85,7 +85,7 @@ export const rootsView: View = {
           if (!equilibrium) return undefined;
           const { roots, unstable } = equilibrium;
           const summary = `${unstable} growing. ${roots[0] ? `The leading one is ${complexPair(roots[0])}.` : ""}`;
-          const points = markers(roots, unstable);
+          const points = markers(equilibrium);
           return scene.model.outline.discrete
             ? unitCircleFigure(points, summary)
             : halfPlaneFigure(roots, points, summary);

@@ -1,16 +1,16 @@
 /** The time series, with play and pause. */
-import type { Equilibrium, Trajectory } from "../../js/types.ts";
+import type { Equilibrium, Stop, Trajectory } from "../../js/types.ts";
 import { glance } from "../analyses/present.ts";
 import type { Scene } from "../lab/lab.ts";
 import { variablesOf } from "../lab/settings.ts";
-import { around, everywhere, type Figure, type Layer } from "../plot/figure.ts";
+import { around, everywhere, type Figure, type Layer, type Numbers } from "../plot/figure.ts";
 import { seriesColours } from "../plot/palette.ts";
 import { Plot } from "../plot/plot.ts";
 import { element } from "../support/dom.ts";
 import { number, symbol } from "../support/format.ts";
 import { iconButton } from "../support/icons.ts";
 import { numberBox } from "../support/number-box.ts";
-import { chooser, playButton, timeName, type View } from "./view.ts";
+import { chooser, playButton, stabilityOf, timeName, type View } from "./view.ts";
 
 /** Those asked for, else the followed variable and the states: as many as there are colours. */
 export function plottedNames({ model: { outline }, variable, state }: Scene): string[] {
@@ -34,11 +34,16 @@ export function linesOf(scene: Scene, t: ArrayLike<number>, values: Record<strin
   });
 }
 
-function figureOf(scene: Scene, { t, values }: Trajectory, equilibrium?: Equilibrium): Figure {
+/** The last moments of a blow-up would flatten all that led to it, so they may leave the frame. */
+export function beforeTheEnd(series: Numbers, stopped?: Stop): Numbers {
+  return stopped ? Array.from(series).slice(0, Math.ceil(0.98 * series.length)) : series;
+}
+
+function figureOf(scene: Scene, { t, values, stopped }: Trajectory, equilibrium?: Equilibrium): Figure {
   const lines = linesOf(scene, t, values);
   const level = equilibrium?.state[scene.variable] ?? Number.NaN;
   const shape = equilibrium?.stable ? "line" : "dashed";
-  const legend = `${equilibrium?.stable ? "stable" : "unstable"} equilibrium`;
+  const legend = equilibrium && `${stabilityOf(equilibrium)} equilibrium`;
   const rule: Layer[] = equilibrium
     ? [{ shape, x: everywhere, y: [level, level], colour: "muted", size: 1, legend }]
     : [];
@@ -46,7 +51,10 @@ function figureOf(scene: Scene, { t, values }: Trajectory, equilibrium?: Equilib
   const ends = lines.map(({ name, y }) => `${name} ends at ${number(y[y.length - 1])}`);
   return {
     x: { label: timeName(scene), range: [start, start + scene.until] },
-    y: { label: lines.map(({ name }) => name).join(", "), range: around(...lines.map(({ y }) => y)) },
+    y: {
+      label: lines.map(({ name }) => name).join(", "),
+      range: around(...lines.map(({ y }) => beforeTheEnd(y, stopped))),
+    },
     layers: [...lines, ...rule],
     summary: `From ${timeName(scene)} = ${number(start)} to ${number(end)}; ${ends.join(", ")}.`,
   };

@@ -2,8 +2,8 @@
 import { branches } from "../analyses/along.ts";
 import { behaviour, glance } from "../analyses/present.ts";
 import { element, setText, whenChanged } from "../support/dom.ts";
-import type { View } from "./view.ts";
-import { behaviourInWords, equilibriumInWords, leadingRootInWords, stabilityOf, thresholdsInWords } from "./wording.ts";
+import { stabilityOf, type View } from "./view.ts";
+import { behaviourInWords, equilibriumInWords, leadingRootInWords, thresholdsInWords } from "./wording.ts";
 
 /** Lets a box grow but not shrink, or the plots below it would jump as a slider changes its words. */
 function holdHeight(box: HTMLElement): () => void {

@@ -1,5 +1,6 @@
 /** What a view is, and the controls that several of them share. */
 
+import type { Equilibrium } from "../../js/types.ts";
 import type { Lab, Scene } from "../lab/lab.ts";
 import type { State } from "../lab/state.ts";
 import { button, element, whenChanged } from "../support/dom.ts";
@@ -29,6 +30,10 @@ export interface View {
   title: string;
   size: "narrow" | "half" | "wide" | "full";
   mount(lab: Lab, open: Opener): Mounted;
+}
+
+export function stabilityOf({ stable, unstable }: Equilibrium) {
+  return stable ? "stable" : unstable > 0 ? "unstable" : "marginal";
 }
 
 export function timeName({ model }: Scene): string {

@@ -6,6 +6,7 @@ import { distanceBetween } from "../analyses/present.ts";
 import type { Scene } from "../lab/lab.ts";
 import { assignment, complexPair, number, symbol } from "../support/format.ts";
 import { labelOf } from "./series.ts";
+import { stabilityOf } from "./view.ts";
 
 export const kindNames = {
   hopf: "Hopf",
@@ -23,10 +24,6 @@ export function pointInWords(point: Bifurcation): string {
   if (Number.isNaN(point.l1)) return `${kind} (${period})`;
   const l1 = point.criticality === "degenerate" ? "l1 is zero within rounding" : `l1 = ${number(point.l1, 3)}`;
   return `${point.criticality} ${kind} (${l1}, ${period})`;
-}
-
-export function stabilityOf({ stable, unstable }: Equilibrium) {
-  return stable ? "stable" : unstable > 0 ? "unstable" : "marginal";
 }
 
 /** Rounding error, next to the size that the variable starts with, is shown as the zero that it stands for. */
