@@ -36,7 +36,7 @@ pub const REDUCTION: usize = 100;
 pub const DEGREE: usize = 500;
 /// Steps of one run, or of one `step` call. A large model gets fewer: see `RUN_OPERATIONS`.
 pub const RUN_STEPS: usize = 20_000_000;
-pub const RUN_OPERATIONS: usize = 1_000_000_000;
+pub const RUN_OPERATIONS: usize = 3_000_000_000;
 /// Steps times recorded signals that one run may have within reach of its delays.
 pub const STORED_STEPS: usize = 1_000_000;
 

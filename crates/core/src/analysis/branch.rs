@@ -378,7 +378,7 @@ impl Stretch {
     fn passes(&self, value: f64, outputs: &[f64]) -> bool {
         self.points.windows(2).filter(|pair| (pair[0].0 - value) * (pair[1].0 - value) <= 0.0).any(|pair| {
             let is_between = |((a, b), x): ((&f64, &f64), &f64)| {
-                !((x - 0.5 * (a + b)).abs() > 0.7 * (a - b).abs() + 2e-3 * x.abs() + 1e-12)
+                x.is_nan() || (x - 0.5 * (a + b)).abs() <= 0.7 * (a - b).abs() + 2e-3 * x.abs() + 1e-12
             };
             pair[0].1.iter().zip(&pair[1].1).zip(outputs).all(is_between)
         })

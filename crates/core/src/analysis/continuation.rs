@@ -4,6 +4,9 @@ use crate::error::{Error, Result};
 use crate::numerics::linear::Matrix;
 use crate::numerics::{all_finite, moved, with};
 
+/// Newton's step, and the tangent.
+pub type Solved = [Vec<f64>; 2];
+
 pub trait Problem {
     type Point: Clone;
 
@@ -15,7 +18,7 @@ pub trait Problem {
         start: &[f64],
         direction: &[f64],
         near: &Self::Point,
-    ) -> Result<(Self::Point, Option<[Vec<f64>; 2]>)>;
+    ) -> Result<(Self::Point, Option<Solved>)>;
 
     fn scales(&self, y: &[f64]) -> Vec<f64>;
 

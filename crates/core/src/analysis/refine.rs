@@ -9,7 +9,7 @@ use crate::system::mesh::FINEST;
 const AGREEMENT: f64 = 2e-5;
 
 /// `result` is from level 0. `finer` gives the one at a level and its relative change from the one before.
-pub fn refined<T>(model: &Model, mut result: T, finer: &dyn Fn(&T, usize) -> Result<(T, f64)>) -> (T, Option<String>) {
+pub fn refined<T>(model: &Model, mut result: T, finer: &impl Fn(&T, usize) -> Result<(T, f64)>) -> (T, Option<String>) {
     if !model.has_densities() {
         return (result, None);
     }

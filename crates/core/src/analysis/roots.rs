@@ -29,7 +29,7 @@ impl Steady {
     pub fn linear_matrix(&self, most: usize) -> Option<Matrix<f64>> {
         let (n, discrete) = (self.size(), self.system.equations.discrete);
         // The unknowns are the signals, then the stages. A chain of one signal at one rate serves all its taps.
-        let (mut entries, mut chains): (Vec<(usize, usize, f64)>, Vec<(usize, f64, Vec<usize>)>) = Default::default();
+        let (mut entries, mut chains) = (Vec::new(), Vec::<(usize, f64, Vec<usize>)>::new());
         let mut size = n;
         for (row, tap, derivative) in self.derivatives() {
             let (stages, rate) = match self.kernels[tap] {

@@ -274,7 +274,8 @@ impl<'a> Parser<'a> {
             return self.call(name);
         }
         let start = self.at;
-        if !self.holds_time() && !(open.tight && vocabulary.timed.contains(name) && self.is_lone_argument()) {
+        let is_ambiguous = || open.tight && vocabulary.timed.contains(name) && self.is_lone_argument();
+        if !self.holds_time() && !is_ambiguous() {
             return match is_variable || !self.holds_comma() {
                 true => Ok(Form::Name(name.into())),
                 false => Err(span.error(super::suggest::not_a_function(name, vocabulary))),

@@ -4,7 +4,7 @@
 
 use super::flow::Purpose;
 use super::history;
-use super::probe::resolution;
+use super::probe::settled_resolution;
 use super::sample::Single;
 use super::simulate::tolerance;
 use super::stepper::Stepper;
@@ -188,7 +188,7 @@ impl Model {
         let (parameters, count) =
             (self.parameter_values(options)?, counted(options.count.unwrap_or(1), limits::EXPONENTS, "exponents")?);
         self.check_continuous()?;
-        let level = resolution(self, &parameters, 1e-5)?.level;
+        let level = settled_resolution(self, &parameters, 1e-5)?.level;
         Ok(self.spectrum(options, count, self.window(options, &parameters, 30.0)?, level)?.exponents)
     }
 

@@ -23,6 +23,15 @@ pub fn relative(relative: f64) -> Tolerance {
 /// The coarsest level whose run agrees with the next level's, over a stretch in which the whole memory is renewed.
 /// It is judged on a run of its own, so that it does not depend on the times that a caller asks for.
 pub fn resolution(model: &Model, parameters: &[f64], rtol: f64) -> Result<Resolution> {
+    resolution_over(model, parameters, rtol, [0.0, 1.0])
+}
+
+/// The same for results that come after a transient, so that the slow convergence of an initial jump does not count.
+pub fn settled_resolution(model: &Model, parameters: &[f64], rtol: f64) -> Result<Resolution> {
+    resolution_over(model, parameters, rtol, [1.5, 2.5])
+}
+
+fn resolution_over(model: &Model, parameters: &[f64], rtol: f64, stretch: [f64; 2]) -> Result<Resolution> {
     let system = model.system(parameters, 0)?;
     let fractional = system
         .kernels(parameters)?
@@ -33,10 +42,10 @@ pub fn resolution(model: &Model, parameters: &[f64], rtol: f64) -> Result<Resolu
     if horizon == 0.0 {
         return Ok(Resolution::default());
     }
-    let (times, wanted) = (spaced(0.0, horizon, 62), (100.0 * rtol).clamp(1e-6, 1e-3));
+    let (times, wanted) = (spaced(stretch[0] * horizon, stretch[1] * horizon, 62), (100.0 * rtol).clamp(1e-6, 1e-3));
     let run = |level: usize| -> Result<Vec<Vec<f64>>> {
         let mut run = Single::of(model, parameters, level, Purpose::default(), relative(0.01 * wanted))?;
-        run.lane().aim(horizon, 0.05);
+        run.lane().aim(stretch[1] * horizon, 0.02);
         Ok(run.series(&times[1..]))
     };
     let (mut coarse, mut change) = (run(0)?, f64::NAN);

@@ -2,7 +2,7 @@
 
 use super::flow::{Purpose, Record};
 use super::lane::Stop;
-use super::probe::resolution;
+use super::probe::settled_resolution;
 use super::regime::{Regime, Verdict, Watcher};
 use super::setup::Setup;
 use super::simulate::tolerance;
@@ -189,7 +189,7 @@ impl Model {
                 let found = probed
                     .iter()
                     .take(1 + usize::from(values.len() >= LANES))
-                    .filter_map(|at| resolution(self, at, tolerance.relative).ok());
+                    .filter_map(|at| settled_resolution(self, at, tolerance.relative).ok());
                 let finest = found.max_by_key(|found| (found.level, found.warning.is_some())).unwrap_or_default();
                 (level, scan.warning) = (finest.level, scan.warning.take().or(finest.warning));
             }

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::model::Model;
 use crate::options::Options;
 use crate::run::Stop;
-use crate::run::probe::resolution;
+use crate::run::probe::settled_resolution;
 use crate::run::regime::Regime;
 use serde::Serialize;
 
@@ -24,7 +24,8 @@ pub struct Behaviour {
 
 pub fn behaviour(model: &Model, options: &Options) -> Result<Behaviour> {
     let parameters = model.parameter_values(options)?;
-    let (mut window, resolution) = (model.window(options, &parameters, 1.0)?, resolution(model, &parameters, 1e-5)?);
+    let (mut window, resolution) =
+        (model.window(options, &parameters, 1.0)?, settled_resolution(model, &parameters, 1e-5)?);
     let mut seen = model.observation(options, window, resolution.level)?;
     let is_open = |regime: Regime| matches!(regime, Regime::Unsettled | Regime::Aperiodic);
     if is_open(seen.verdict.regime) && options.duration.is_none() {
