@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { dataOf, editorText, eventually, exported, finished, says } from "./harness.mjs";
 import { browserTest, site } from "./session.mjs";
 
-const ode = (level) => `x'=x*(${level}-delay(x,tau))\npar tau=0.1\nx(0)=0.5\n@ delay=5\ndone\n`;
+const ode = (level) => `x'=x*(${level}-delay(x,tau))\npar tau=0.1\nx(0)=0.5\n@ delay=5, total=37\ndone\n`;
 const choose = async (page, name, buffer) => {
   const [chooser] = await Promise.all([
     page.waitForEvent("filechooser"),
@@ -57,6 +57,7 @@ browserTest("an XPPAUT file can be opened, dropped or pasted", async (page) => {
   await page.goto(`${site}#model=hutchinson&view=roots`);
   await choose(page, "mine.ode", Buffer.from(ode(2)));
   await says(page, "x = 2 is stable");
+  assert.equal(await page.getByLabel("Run until").inputValue(), "37");
   const editor = page.getByRole("textbox", { name: "The model's text" });
   const send = (node, [type, text]) => {
     const data = new DataTransfer();

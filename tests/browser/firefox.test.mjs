@@ -41,6 +41,6 @@ test("Firefox: slide, type a model, reopen its link, and embed it", async (conte
 
   const html = `<!doctype html><script src="${site}embed.js"></script><hopf-lab model="hutchinson"></hopf-lab>`;
   await other.goto((await host({ pages: { "/index.html": html } })).origin);
-  await other.waitForSelector("hopf-lab >>> [data-drawn]");
+  await eventually(async () => assert.ok(await other.$("hopf-lab >>> [data-drawn]")));
   assert.deepEqual(errors, []);
 });

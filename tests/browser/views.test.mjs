@@ -12,6 +12,7 @@ import {
   says,
   view,
 } from "./harness.mjs";
+import { writeLink } from "./link-module.mjs";
 import { browserTest, site } from "./session.mjs";
 
 const near = (actual, expected, slack) =>
@@ -46,6 +47,24 @@ browserTest("a click on a cycle shows its orbit and multipliers", async (page) =
   near(await parameterValue(page, "tau"), tau, 1e-5);
   near(Math.max(...(await dataOf(page, "orbit")).slice(1).map(([, x]) => Number(x))), top, 0.02);
   near(rowsNamed(await dataOf(page, "multipliers"), /trivial/)[0][0], 1, 1e-3);
+});
+
+browserTest("a subcritical Hopf point shows its unstable cycles and their fold", async (page) => {
+  // The radius obeys r' = r(mu + r² − r⁴), so the cycles fold at mu = −1/4.
+  const text =
+    "x' = g*x - y\ny' = g*y + x\ng = mu + q - q^2\nq = x^2 + y^2\nmu = -0.1 in [-0.5, 0.3]\nhistory x = 0.1\nhistory y = 0";
+  await page.goto(site + (await writeLink({ text, views: ["diagram", "series"], series: ["q"] })));
+  await says(page, "loses stability at μ = 0 in a subcritical Hopf");
+  await finished(page, "diagram");
+  const rows = await dataOf(page, "diagram");
+  near(rowsNamed(rows, /^fold of a cycle/)[0][0], -0.25, 1e-4);
+  const [mu, radius] = rowsNamed(rows, /^unstable cycle, max/).find(([value]) => value < -0.08 && value > -0.2);
+  near(mu + radius ** 2 - radius ** 4, 0, 1e-3);
+  await pointAt(page, "diagram", mu, radius);
+  await click(page);
+  await says(page, "and is unstable", "orbit");
+  await finished(page, "series");
+  assert.deepEqual((await dataOf(page, "series"))[0], ["t", "x", "q"]);
 });
 
 browserTest(

@@ -54,7 +54,9 @@ export const cycles: Recipe<BifurcationsOptions, Families> = {
     await work.rest();
     const found = (await work.run("branches", input)).flatMap((branch) =>
       branch.special
-        .filter(({ kind }) => kind === "hopf")
+
+        // At a degenerate point, as in a linear model, the cycles are neutral and no stability can be given for them.
+        .filter((point) => point.kind === "hopf" && point.criticality !== "degenerate")
         .map((hopf) => ({ hopf, first: changesStability(branch, hopf) })),
     );
     const starts = found.filter(({ first }) => first || !found.some((other) => other.first)).slice(0, mostFamilies);

@@ -3,9 +3,12 @@ import type { Lab } from "../lab/lab.ts";
 import { setMessage, setText, whenChanged } from "../support/dom.ts";
 import type { Editor } from "./editor.ts";
 
+/** In milliseconds. The editor waits for a pause: rewriting it in a drag would slow the plots. */
+const pause = 120;
+
 export function connectEditor(lab: Lab, host: HTMLElement, fault: HTMLElement, pasted: (text: string) => boolean) {
   let editor: Editor | undefined;
-  let waiting = false;
+  let timer: ReturnType<typeof setTimeout> | undefined;
   const remark = whenChanged();
   const showText = (undoable: boolean) => (editor ? editor.show(lab.text, undoable) : setText(host, lab.text));
   const showError = () => {
@@ -17,14 +20,13 @@ export function connectEditor(lab: Lab, host: HTMLElement, fault: HTMLElement, p
   };
   lab.listen((change) => {
     if (change === "open") showText(true);
-    // The editor is busy while it reports an edit, and the plots come before it in any case.
-    if (waiting) return;
-    waiting = true;
-    requestAnimationFrame(() => {
-      waiting = false;
+    if (change === "result" && timer) return;
+    clearTimeout(timer);
+    timer = setTimeout(() => {
+      timer = undefined;
       showText(false);
       showError();
-    });
+    }, pause);
   });
   lab.firstPlot
     .then(() => import("./editor.ts"))

@@ -92,7 +92,7 @@ function exponentFigure(scene: Scene, { moveTo }: Diagram, { param, values, larg
   // Strong decay is of no interest, and would hide a small positive exponent.
   const grows = greatest * scene.model.scales.duration > 2;
   const ranked = largest.filter(Number.isFinite).sort((a, b) => a - b);
-  const floor = grows ? Math.max(least, -greatest) : (ranked[Math.floor(ranked.length / 10)] ?? 0);
+  const floor = Math.max(least, grows ? -greatest : 1.5 * Math.min(0, ranked[Math.floor(ranked.length / 10)] ?? 0));
   return {
     x: { label: symbol(param), range: shownRange(scene) },
     y: { label: "exponent", range: around([floor, greatest, 0, -0.2 * floor]) },

@@ -8,10 +8,11 @@ import { element, setText } from "../support/dom.ts";
 import { labelOf } from "./series.ts";
 import type { View } from "./view.ts";
 
-function figureOf(scene: Scene, { maxima, regime, min, max }: Behaviour): Figure {
+function figureOf(scene: Scene, { maxima, regime, min, max }: Behaviour): Figure | undefined {
+  if (regime === "equilibrium" || maxima.length < 2) return undefined;
   // A cycle's maxima may differ only by rounding, so its whole swing sets the scale.
-  const range = around(maxima, regime === "periodic" || maxima.length < 2 ? [min, max] : []);
-  const [x, y] = regime === "equilibrium" ? [[], []] : [maxima.slice(0, -1), maxima.slice(1)];
+  const range = around(maxima, regime === "periodic" ? [min, max] : []);
+  const [x, y] = [maxima.slice(0, -1), maxima.slice(1)];
   return {
     x: { label: `maximum of ${labelOf(scene, scene.variable)}`, range },
     y: { label: "next maximum", range },
@@ -26,7 +27,7 @@ function figureOf(scene: Scene, { maxima, regime, min, max }: Behaviour): Figure
 const readings: Partial<Record<Behaviour["regime"], string>> = {
   equilibrium: "The run settles at an equilibrium, so it has no maxima.",
   periodic: "A cycle gives one point for each of its peaks.",
-  unsettled: "The run has not settled, so these points are still drifting.",
+  unsettled: "The run has not settled, so any maxima are still drifting.",
 };
 
 export const returnView: View = {
@@ -42,7 +43,7 @@ export const returnView: View = {
         const { result } = analysis;
         if (analysis.fresh) {
           plot.show([result], () => result && figureOf(scene, result));
-          setText(caption, (result && readings[result.regime]) ?? "");
+          setText(caption, result ? (readings[result.regime] ?? "") : "");
         }
         return { basis: [analysis], notes: [result?.stopped?.message, result?.warning] };
       },

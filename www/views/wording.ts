@@ -64,7 +64,11 @@ function locate(branches: Branch[], value: number, { state }: Equilibrium) {
 }
 
 /** Where along the diagram's parameter this equilibrium next changes stability, on either side. */
-export function thresholdsInWords({ param, values }: Scene, equilibrium: Equilibrium, branches: Branch[]): string {
+export function thresholdsInWords(
+  { param, values, bounds }: Scene,
+  equilibrium: Equilibrium,
+  branches: Branch[],
+): string {
   const place = locate(branches, values[param], equilibrium);
   if (!place) return "";
   const { branch, index } = place;
@@ -85,7 +89,9 @@ export function thresholdsInWords({ param, values }: Scene, equilibrium: Equilib
     const below = point.value <= values[param];
     const verb = equilibrium.stable ? (below ? "gained" : "loses") : below ? "lost" : "gains";
     const words = stabilityOf(equilibrium) === "marginal" ? "changes" : verb;
-    return `${words} stability at ${assignment(param, point.value)} ${point.kind === "branch" ? "at" : "in"} a ${pointInWords(point)}`;
+    // A threshold at zero is found to rounding error, which is small next to the slider's range.
+    const value = Math.abs(point.value) < 1e-10 * (bounds[param][1] - bounds[param][0]) ? 0 : point.value;
+    return `${words} stability at ${assignment(param, value)} ${point.kind === "branch" ? "at" : "in"} a ${pointInWords(point)}`;
   });
   return `It ${clauses.join(", and ")}.`;
 }

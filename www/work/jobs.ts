@@ -54,10 +54,10 @@ function glance(
 ): Glance {
   const lag = attempt(() => call(text, "lag", { params })).result ?? 0;
   const { spacing, shift } = samplingOf({ discrete, hasKernels }, lag, until, samples);
-  const times = Float64Array.from({ length: Math.floor(until / spacing + 1e-9) + 1 }, (_, index) => index * spacing);
+  const steps = Math.max(1, Math.floor(until / spacing + 1e-9));
   return {
     params,
-    run: attempt(() => call(text, "simulate", { params, times, ...tolerance })),
+    run: attempt(() => call(text, "simulate", { params, until: steps * spacing, samples: steps + 1, ...tolerance })),
     shift,
     equilibrium: autonomous
       ? equilibriumOf(text, { params, near, discrete })
