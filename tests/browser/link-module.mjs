@@ -57,7 +57,7 @@ export function randomState({ share, below, pick }) {
     variable: text(4),
     series: [text(4)],
     until: size(),
-    period: size(),
+    peak: number(),
     stages: 1 + below(40),
     bounds: record(range),
     zoom: record(() => [...range(), ...range()]),

@@ -35,8 +35,8 @@ export interface Choices {
   /** What the time series shows beside the variable, in place of the states. */
   series?: string[];
   until?: number;
-  /** Where several cycles coexist, the one shown is that with the nearest period. */
-  period?: number;
+  /** Where several cycles coexist, the one shown is that on which the variable peaks nearest to this. */
+  peak?: number;
   /** The length of the chain that approximates a kernel. */
   stages?: number;
   /** Sliders' ranges, by parameter. */

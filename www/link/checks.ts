@@ -31,7 +31,7 @@ const checks: Record<keyof State, Check> = {
   variable: name,
   series: listOf(name),
   until: positive,
-  period: positive,
+  peak: finite,
   stages: (value) => finite(value) && Number.isInteger(value) && value >= 1 && value <= mostStages,
   bounds: recordOf(ranges(1)),
   zoom: recordOf(ranges(2)),

@@ -23,7 +23,7 @@ const readers: Record<string, (text: string) => Record<string, unknown>> = {
   variable: (variable) => ({ variable }),
   series: (text) => ({ series: items(text) }),
   until: (text) => ({ until: parseNumber(text) }),
-  period: (text) => ({ period: parseNumber(text) }),
+  peak: (text) => ({ peak: parseNumber(text) }),
   stages: (text) => ({ stages: parseNumber(text) }),
   zoom: (text) => ({ zoom: zoomOf(text) }),
 };
@@ -53,7 +53,7 @@ export function withWritten(base: State, pairs: [string, string][]): State {
 }
 
 /** The reverse, for all but the text, the parameters and the sliders' ranges. */
-export function asWritten({ views, sliders, param, second, variable, series, until, period, stages, zoom }: State) {
+export function asWritten({ views, sliders, param, second, variable, series, until, peak, stages, zoom }: State) {
   const zoomed = Object.entries(zoom ?? {}).map(([plot, ends]) => `${plot}:${ends}`);
   const all = {
     view: views,
@@ -63,7 +63,7 @@ export function asWritten({ views, sliders, param, second, variable, series, unt
     variable,
     series,
     until,
-    period,
+    peak,
     stages,
     zoom: zoomed.join(";") || undefined,
   };

@@ -24,9 +24,9 @@ function diagramOf(lab: Lab, scene: Scene): Diagram {
   return {
     ...{ param, variable, range: scene.bounds[param] },
     moveTo: (value) => lab.setParams({ [param]: value }),
-    showCycle({ value, period }) {
+    showCycle({ value, max }) {
       lab.setParams({ [param]: rounded(value, 7) });
-      lab.choose({ period: rounded(period, 7) });
+      lab.choose({ peak: rounded(max[variable], 7) });
       lab.showView("orbit", true);
       lab.reveal("orbit");
     },

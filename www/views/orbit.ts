@@ -10,8 +10,8 @@ import { pointsOf, unitCircleFigure } from "./roots.ts";
 import { linesOf } from "./series.ts";
 import type { View } from "./view.ts";
 
-/** Of the computed orbits next to the present value: the one with the period asked for, else a stable one. */
-function chosen({ param, values, state: { period } }: Scene, families: Cycles[]): Cycle | undefined {
+/** Of the computed orbits next to the present value: the one with the peak asked for, else a stable one. */
+function chosen({ param, values, variable, state: { peak } }: Scene, families: Cycles[]): Cycle | undefined {
   const gap = (cycle: Cycle) => Math.abs(cycle.value - values[param]);
   const candidates = families.flatMap(({ points }) =>
     points.slice(1).flatMap((end, index) => {
@@ -21,7 +21,7 @@ function chosen({ param, values, state: { period } }: Scene, families: Cycles[])
       return spans || gap(nearer) <= 1e-6 * Math.abs(nearer.value) ? [nearer] : [];
     }),
   );
-  const rank = (cycle: Cycle) => (period ? Math.abs(cycle.period - period) : Number(!cycle.stable));
+  const rank = (cycle: Cycle) => (peak === undefined ? Number(!cycle.stable) : Math.abs(cycle.max[variable] - peak));
   return candidates.sort((a, b) => rank(a) - rank(b))[0];
 }
 

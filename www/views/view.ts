@@ -47,7 +47,7 @@ export function chooser(lab: Lab, key: "param" | "second" | "variable", caption:
   const update = whenChanged();
   select.addEventListener("change", () => {
     // Zooms belong to the axes that they were made on.
-    lab.choose({ [key]: select.value, zoom: undefined, period: undefined });
+    lab.choose({ [key]: select.value, zoom: undefined, peak: undefined });
   });
   const show = (scene: Scene, names: string[]) =>
     update([scene[key], names.join()], () => {
