@@ -1,6 +1,6 @@
-/** The JavaScript half of `cargo xtask build`: dist/hopflab.js, its declarations, and then the site. */
+/** The JavaScript half of `cargo xtask build`: dist/hopflab.js, its declarations, the site and the lessons. */
 import { execFileSync } from "node:child_process";
-import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import ts from "typescript";
 
@@ -25,16 +25,15 @@ function declare() {
   writeFileSync("dist/hopflab.d.ts", 'export * from "./types/hopflab.js";\n');
 }
 
-if (existsSync(entry)) {
-  await build({
-    entryPoints: [entry],
-    outfile: "dist/hopflab.js",
-    bundle: true,
-    format: "esm",
-    target: "es2022",
-    external: ["node:*"],
-    logLevel: "warning",
-  });
-  declare();
+await build({
+  entryPoints: [entry],
+  outfile: "dist/hopflab.js",
+  bundle: true,
+  format: "esm",
+  target: "es2022",
+  logLevel: "warning",
+});
+declare();
+for (const script of ["scripts/site.mjs", "scripts/lessons.mjs"]) {
+  execFileSync(process.execPath, [script], { stdio: "inherit" });
 }
-if (existsSync("scripts/site.mjs")) execFileSync(process.execPath, ["scripts/site.mjs"], { stdio: "inherit" });

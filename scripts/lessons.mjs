@@ -1,5 +1,5 @@
 /** Typesets www/lessons/*.md, Markdown with TeX between dollar signs, as dist/lessons/. */
-import { readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { Marked, Renderer } from "marked";
 import temml from "temml";
@@ -54,6 +54,7 @@ const markdown = new Marked({
 function writePage(file, { title, summary, text }, neighbours) {
   const body = markdown
     .parse(text, { async: false })
+    .replaceAll(/<p>(<hopf-lab .*)<\/p>/g, "$1")
     .replaceAll(/<p><em>(After .*)<\/em><\/p>/g, '<p class="source">$1</p>');
   const page = `<!doctype html>
 <html lang="en">
@@ -62,7 +63,7 @@ function writePage(file, { title, summary, text }, neighbours) {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="description" content="${summary}">
 <title>${title} · hopflab</title>
-<link rel="icon" href="data:,">
+<link rel="icon" href="../assets/icon.svg">
 <link rel="stylesheet" href="lesson.css">
 ${body.includes("<hopf-lab") ? '<script src="../embed.js" defer></script>' : ""}
 </head>
@@ -84,6 +85,7 @@ await build({
   minify: true,
   loader: { ".woff2": "file" },
 });
+copyFileSync("node_modules/@fontsource/stix-two-math/LICENSE", "dist/lessons/font-licence.txt");
 
 const lessons = order.map((name) => {
   const text = readFileSync(`www/lessons/${name}.md`, "utf8").replaceAll("\r\n", "\n");

@@ -128,7 +128,7 @@ test("Cohen, Coutsias and Neu", () => {
       heights.map(([, simulated]) => simulated),
     ],
     "memory",
-    "0.05 0.5 0.56",
+    "0.05 0.45 0.5 0.56",
   );
 });
 

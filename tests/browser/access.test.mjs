@@ -1,18 +1,7 @@
 /** Accessibility: axe-core in light and dark, and the keyboard alone. */
 import assert from "node:assert/strict";
-import axe from "axe-core";
-import { eventually, finished, picture, says, view, write } from "./harness.mjs";
+import { audit, eventually, finished, picture, says, view, write } from "./harness.mjs";
 import { browserTest, site } from "./session.mjs";
-
-async function audit(page) {
-  await page.evaluate(axe.source);
-  const { violations } = await page.evaluate(() => globalThis.axe.run());
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  assert.deepEqual(
-    serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html.slice(0, 120)).join(" ")}`),
-    [],
-  );
-}
 
 for (const colorScheme of ["light", "dark"]) {
   const steps = async (page) => {

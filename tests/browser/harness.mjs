@@ -5,6 +5,7 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { delimiter, extname, join } from "node:path";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 /** @typedef {import("playwright-core").Page} Page */
@@ -173,3 +174,14 @@ export async function click(page) {
 /** @param {Scope} scope @param {string} name */
 export const parameterValue = async (scope, name) =>
   Number(await scope.getByLabel(`Value of ${name}`, { exact: true }).inputValue());
+
+/** Fails on any serious fault that axe-core finds. @param {Page} page */
+export async function audit(page) {
+  await page.evaluate(axe.source);
+  const { violations } = await page.evaluate(() => globalThis.axe.run());
+  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  assert.deepEqual(
+    serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html.slice(0, 120)).join(" ")}`),
+    [],
+  );
+}

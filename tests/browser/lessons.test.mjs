@@ -1,0 +1,45 @@
+/** The lessons: every figure drawn, nothing too wide for a phone, no serious fault. And the links of docs/papers.md. */
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { audit, finished } from "./harness.mjs";
+import { browserTest, site } from "./session.mjs";
+
+const lessons = readdirSync("www/lessons").flatMap((file) => (file.endsWith(".md") ? file.slice(0, -3) : []));
+
+for (const name of lessons) {
+  browserTest(`the lesson ${name} is drawn and accessible, light, dark and on a phone`, async (page) => {
+    await page.goto(`${site}lessons/`);
+    await page.locator(`a[href="${name}.html"]`).click();
+    await page.locator("footer").waitFor();
+    const figures = await page.locator("hopf-lab").all();
+    assert.ok(figures.length >= 2);
+    for (const figure of figures) {
+      await figure.scrollIntoViewIfNeeded();
+      for (const id of (await figure.getAttribute("view")).split(",")) await finished(figure, id);
+      await figure.locator("[data-plot][data-drawn]").first().waitFor();
+      assert.equal(await figure.getByText(/has a mistake|was left out/).count(), 0);
+    }
+    await audit(page);
+    await page.emulateMedia({ colorScheme: "dark" });
+    await page.setViewportSize({ width: 360, height: 800 });
+    await audit(page);
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  });
+}
+
+browserTest("each link of docs/papers.md opens what it names", async (page) => {
+  const links = readFileSync("docs/papers.md", "utf8").match(/(?<=\(http:\/\/127\.0\.0\.1:8150\/)[^)]+/g);
+  for (const link of new Set(links)) {
+    const [path, fragment] = link.split("#");
+    if (path) {
+      assert.ok(readFileSync(`dist/${path}`, "utf8").includes(fragment ? `id="${fragment}"` : "<h1>"), link);
+      continue;
+    }
+    await page.goto("about:blank");
+    await page.goto(site + link);
+    for (const id of new URLSearchParams(fragment).get("view").split(",")) {
+      await page.locator(`[data-view="${id}"]`).waitFor();
+    }
+    assert.equal(await page.getByText(/has a mistake|was left out/).count(), 0, link);
+  }
+});
