@@ -107,6 +107,7 @@ browserTest("extreme settings in a link leave the page working", async (page) =>
       zoom: { series: [0, 0, 0, 0], roots: [-1e307, 1e307, 1e-320, 2e-320] },
     },
     { text, until: 5e-324, params: { a: 1e308 }, zoom: { diagram: [1, 1, 1, 1], chart: [0, 0, 0, 0] } },
+    { text: text.replace("a = 1", `a = 1${" ".repeat(90_000)}+ 0`), params: { a: 2 } },
     { text: `x' = ${"(".repeat(150_000)}` },
   ];
   for (const state of states) {

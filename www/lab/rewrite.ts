@@ -3,7 +3,7 @@ import type { Values } from "../../js/types.ts";
 import type { Model } from "./settings.ts";
 
 /** A statement's start up to its equals sign, the name, and the value up to its range or the statement's end. */
-const statement = /((?:^|;)\s*([^\s=;]+)\s*=\s*)(\S(?:(?!\s+in\s*\[)[^;])*)/g;
+const statement = /((?:^|;)\s*([^\s=;]+)\s*=\s*)(\S(?:(?!\sin\s*\[)[^;])*)/g;
 
 export function withValues({ text, outline }: Model, values: Values): string {
   // Splitting on a group keeps the line ends, at the odd indices.

@@ -50,7 +50,8 @@ pub fn draw_figure(canvas: HtmlCanvasElement, figure: JsValue) -> Result<JsValue
         0.0,
         0.0,
     )?;
-    context.set_line_join("round");
+    // A mitre would overshoot sharp peaks, and a round join costs more to fill at every point of a curve.
+    context.set_line_join("bevel");
     let backend = CanvasBackend::with_canvas_object(canvas).ok_or_else(|| JsError::new("The canvas is in use."))?;
     let frame = hopflab_plot::draw(backend, &figure, &ruler(context, &figure)).map_err(|error| JsError::new(&error))?;
     Ok(serde_wasm_bindgen::to_value(&frame)?)
