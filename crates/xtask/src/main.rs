@@ -19,7 +19,7 @@ Usage: cargo xtask <task> [--quick] [arguments]
   test              run the Rust tests, build, then test the API, the page and the package
   bench [...]       build, then run the benchmark with these arguments
 
---quick compiles incrementally and skips wasm-opt: sooner done, but larger and slower.
+--quick skips wasm-opt: sooner done, but larger.
 HOPFLAB_TOOLCHAIN=rustup or debian chooses the WebAssembly compiler.";
 
 const TEST_FOLDERS: [&str; 3] = ["tests/api", "tests/browser", "tests/package"];

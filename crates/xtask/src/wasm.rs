@@ -23,9 +23,6 @@ const OUTPUT: &str = "dist/hopflab.wasm";
 /// Holds a hash of all that the glue and the output were made from.
 const STAMP: &str = "js/generated/stamp";
 
-/// The crates that are being edited. `--quick` changes only their settings, so both builds share the dependencies.
-const OUR_CRATES: [&str; 3] = ["hopflab-core", "hopflab-plot", "hopflab-web"];
-
 #[derive(Deserialize, Hash)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 struct Settings {
@@ -39,7 +36,7 @@ struct Settings {
 pub fn build(quick: bool) -> Result<()> {
     let text = fs::read_to_string("wasm-pack.toml").context("cannot read wasm-pack.toml")?;
     let settings: Settings = toml::from_str(&text).context("wasm-pack.toml is not valid")?;
-    let compiled = compile(&settings, quick)?;
+    let compiled = compile(&settings)?;
 
     let mut hasher = DefaultHasher::new();
     (fs::read(&compiled)?, fs::read("package-lock.json")?, &settings, quick).hash(&mut hasher);
@@ -70,19 +67,12 @@ pub fn build(quick: bool) -> Result<()> {
     Ok(fs::write(STAMP, stamp)?)
 }
 
-fn compile(settings: &Settings, quick: bool) -> Result<PathBuf> {
+fn compile(settings: &Settings) -> Result<PathBuf> {
     let toolchain = Toolchain::set_up()?;
     let mut cargo = toolchain.cargo_rustc();
     cargo.args(["--package", &settings.package]);
     // This variable outranks a user's RUSTFLAGS, which are meant for the host.
     cargo.env("CARGO_ENCODED_RUSTFLAGS", format!("-Ctarget-feature={}", settings.target_features.join(",")));
-    if quick {
-        for package in OUR_CRATES {
-            for setting in ["incremental=true", "codegen-units=256"] {
-                cargo.arg("--config").arg(format!("profile.release.package.{package}.{setting}"));
-            }
-        }
-    }
     run(cargo.arg("--").args(settings.link_args.iter().map(|argument| format!("-Clink-arg={argument}"))))?;
     Ok(toolchain.folder().join(TARGET).join("release").join(format!("{}.wasm", settings.library())))
 }
