@@ -6,6 +6,9 @@ import { browserTest, site } from "./session.mjs";
 
 const lessons = readdirSync("www/lessons").flatMap((file) => (file.endsWith(".md") ? file.slice(0, -3) : []));
 
+/** The exponent is drawn on the diagram's card. */
+const cards = (views) => views.split(",").filter((id) => id !== "exponent");
+
 for (const name of lessons) {
   browserTest(`the lesson ${name} is drawn and accessible, light, dark and on a phone`, async (page) => {
     await page.goto(`${site}lessons/`);
@@ -13,17 +16,21 @@ for (const name of lessons) {
     await page.locator("footer").waitFor();
     const figures = await page.locator("hopf-lab").all();
     assert.ok(figures.length >= 2);
-    for (const figure of figures) {
-      await figure.scrollIntoViewIfNeeded();
-      for (const id of (await figure.getAttribute("view")).split(",")) await finished(figure, id);
-      await figure.locator("[data-plot][data-drawn]").first().waitFor();
-      assert.equal(await figure.getByText(/has a mistake|was left out/).count(), 0);
+    for (const [width, colorScheme] of [
+      [1100, "light"],
+      [360, "dark"],
+    ]) {
+      // A figure off screen sleeps and fades, so the window is tall enough to hold them all.
+      await page.setViewportSize({ width, height: 11000 });
+      await page.emulateMedia({ colorScheme });
+      for (const figure of figures) {
+        for (const id of cards(await figure.getAttribute("view"))) await finished(figure, id);
+        await figure.locator("[data-plot][data-drawn]").first().waitFor();
+      }
+      assert.equal(await page.getByText(/has a mistake|was left out/).count(), 0);
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
+      await audit(page);
     }
-    await audit(page);
-    await page.emulateMedia({ colorScheme: "dark" });
-    await page.setViewportSize({ width: 360, height: 800 });
-    await audit(page);
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   });
 }
 
@@ -37,7 +44,7 @@ browserTest("each link of docs/papers.md opens what it names", async (page) => {
     }
     await page.goto("about:blank");
     await page.goto(site + link);
-    for (const id of new URLSearchParams(fragment).get("view").split(",")) {
+    for (const id of cards(new URLSearchParams(fragment).get("view"))) {
       await page.locator(`[data-view="${id}"]`).waitFor();
     }
     assert.equal(await page.getByText(/has a mistake|was left out/).count(), 0, link);
