@@ -1,10 +1,11 @@
 /**
- * `cargo xtask bench [engine] [xppaut] [page]`: the built engine against a native loop, as ratios within one run.
- * With no arguments it runs all three parts.
+ * `cargo xtask bench [engine] [scaling] [xppaut] [page]`: the built engine against a native loop, as ratios within one run.
+ * With no arguments it runs all the parts.
  */
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { cpus } from "node:os";
+import { growth } from "./scaling.mjs";
 import { best } from "./timing.mjs";
 import { timeWorkers } from "./workers.mjs";
 import { mackeyGlass, nicholson, scan } from "./workload.mjs";
@@ -26,7 +27,7 @@ const wants = (part) => process.argv.length === 2 || process.argv.includes(part)
 function report(job, figure, relation, target, kind = "units") {
   const verdict = (relation === "≤" ? figure <= target : figure >= target) ? "" : "  MISSED";
   console.log(
-    `${job.padEnd(52)}${figure.toPrecision(3).padStart(9)} ${kind.padEnd(6)} target ${relation} ${target}${verdict}`,
+    `${job.padEnd(58)}${figure.toPrecision(3).padStart(9)} ${kind.padEnd(6)} target ${relation} ${target}${verdict}`,
   );
 }
 
@@ -113,6 +114,8 @@ if (wants("engine")) {
   report("Peak memory of a Node process that runs the scan", scanMemory(), "≤", 100, "MB");
   report("Two workers against one", (await timeWorkers(1)) / (await timeWorkers(2)), "≥", 1.7, "times");
 }
+
+if (wants("scaling")) for (const [job, times] of growth(Model)) report(`Tenfold: ${job}`, times, "≤", 11, "times");
 
 if (wants("xppaut")) {
   const seconds = timeXppaut();

@@ -79,6 +79,7 @@ fn each_kernel_gives_its_transform_of_a_wave() {
             ("uniform(0, 1.3)", window(0.0, 1.3, t)),
             ("histogram(1, 3, [1, 3])", 0.25 * window(1.0, 2.0, t) + 0.75 * window(2.0, 3.0, t)),
             ("kernel(if(s < 1.7, 1, 0), 1, inf)", 0.7 * window(1.0, 1.7, t)),
+            ("kernel(floor(s)*(s < 3), 0, inf)", window(1.0, 2.0, t) + 2.0 * window(2.0, 3.0, t)),
         ] {
             let got = last(&format!("x' = -2*sin(2t); history x = cos(2t); z = memory(x, {kernel})"), "z", t);
             assert!((got - wanted).abs() < 1e-6, "{kernel} at {t}: {got}, not {wanted}");

@@ -1,7 +1,7 @@
 //! Branches of equilibria along one parameter, and the bifurcations on them.
 
 use super::continuation::{Advance, Problem, Station, advance, between, closes, correct, solve_bordered, unit};
-use super::crossing::{Reading, crossings};
+use super::crossing::{BUDGET, Reading, crossings, overworked};
 use super::equilibrium::uncounted;
 use super::hopf::{Bifurcation, Critical, Kind};
 use super::steady::{Steady, typical_sizes};
@@ -15,6 +15,7 @@ use crate::options::{Options, Values, required};
 use serde::Serialize;
 
 const MOST_STEPS: usize = 3000;
+
 /// As a share of the range.
 const LONGEST_STEP: f64 = 1.0 / 32.0;
 
@@ -170,6 +171,7 @@ impl Model {
         let mark = |steady: &Steady, stable: bool| (steady.parameters()[parameter], steady.outputs().to_vec(), stable);
         stretch.points.push(mark(start, reading.is_stable()));
         let (mut here, mut step) = (first.clone(), longest / 8.0);
+        let mut budget = BUDGET;
         for count in 0..MOST_STEPS {
             let (mut next, has_arrived) = match advance(&problem, &here, &mut step, &[(n, range)]) {
                 Advance::Moved(next) => (next, false),
@@ -181,13 +183,13 @@ impl Model {
                 next = first.clone();
             }
             let next_reading = read(&next.point).map_err(|cause| stuck(&here, cause))?;
-            let (found, steps_to_axis) = crossings(&reading, &next_reading, &|fraction| {
-                Some((between(&problem, &here, &next, fraction)?.point, None))
-            });
+            let along = |fraction: f64| between(&problem, &here, &next, fraction);
+            let crossed =
+                crossings(&reading, &next_reading, &|fraction| Some((along(fraction)?.point, None)), &mut budget);
+            let (found, steps_to_axis) = crossed.ok_or_else(|| stuck(&here, overworked()))?;
             // Seen from its curved branch, a pitchfork is a turn at which a root touches zero and goes back.
             let has_turned = here.tangent[n] * next.tangent[n] < 0.0;
             if has_turned && found.iter().all(|crossing| crossing.root.im != 0.0) {
-                let along = |fraction: f64| between(&problem, &here, &next, fraction);
                 let fraction = zero_between(
                     &mut |fraction| Some(along(fraction)?.tangent[n]),
                     (0.0, here.tangent[n]),
@@ -222,7 +224,7 @@ impl Model {
                 .min((1.3 * steps_to_axis * taken).max(longest / 64.0));
             (here, reading) = (next, next_reading);
         }
-        Err(stuck(&here, Error::new("It met the work limit.")))
+        Err(stuck(&here, overworked()))
     }
 
     pub(crate) fn range(&self, options: &Options) -> Result<(usize, [f64; 2])> {

@@ -8,6 +8,13 @@ use super::steady::Steady;
 use crate::numerics::scalar::zero_between;
 use crate::numerics::{C64, least_by};
 
+/// The determinants that one way of a branch or a curve may take.
+pub const BUDGET: usize = 1_500_000;
+
+pub fn overworked() -> crate::Error {
+    crate::Error::new("It met the work limit.")
+}
+
 /// How the roots stand at one equilibrium.
 #[derive(Clone)]
 pub struct Reading {
@@ -16,6 +23,8 @@ pub struct Reading {
     /// Roots near the axis.
     pub near: Vec<C64>,
     pub radius: f64,
+    /// The determinants that it took.
+    cost: usize,
     /// Roots to the right of this were counted.
     line: f64,
 }
@@ -39,6 +48,7 @@ impl Reading {
             unstable: walk.count,
             near,
             radius: walk.radius,
+            cost: characteristic.evaluations,
             line: margin * walk.radius,
         })
     }
@@ -66,13 +76,15 @@ pub struct Crossing {
 pub type Along<'a> = &'a dyn Fn(f64) -> Option<(Steady, Option<C64>)>;
 
 /// The crossings from `a` to `b`, and how many steps like this one it will take some root to reach the axis.
-pub fn crossings(a: &Reading, b: &Reading, along: Along) -> (Vec<Crossing>, f64) {
+/// `budget` is the number of determinants left to spend; `None` when it runs out.
+pub fn crossings(a: &Reading, b: &Reading, along: Along, budget: &mut usize) -> Option<(Vec<Crossing>, f64)> {
     let mut found = Vec::new();
-    let tracks = within((0.0, a), (1.0, b), along, &mut found, &mut 200);
+    let tracks = within((0.0, a), (1.0, b), along, &mut found, budget);
     crate::numerics::sort_by_key(&mut found, |crossing| crossing.fraction);
     let approaching =
         tracks.iter().filter(|(from, to)| from.re * to.re > 0.0 && to.re.abs() < from.re.abs() && to.re.abs() > b.line);
-    (found, approaching.map(|(from, to)| to.re / (from.re - to.re)).fold(f64::INFINITY, f64::min))
+    (*budget > 0)
+        .then(|| (found, approaching.map(|(from, to)| to.re / (from.re - to.re)).fold(f64::INFINITY, f64::min)))
 }
 
 fn within(
@@ -82,6 +94,7 @@ fn within(
     found: &mut Vec<Crossing>,
     budget: &mut usize,
 ) -> Vec<(C64, C64)> {
+    *budget = budget.saturating_sub(b.1.cost + 100);
     let is_close = |x: C64, y: C64| (x - y).norm() <= 1e-6 * a.1.radius;
     let mut tracks: Vec<(C64, C64)> = a.1.near.iter().filter_map(|&root| Some((root, b.1.tracked(root)?))).collect();
     let unmatched: Vec<C64> =
@@ -109,7 +122,7 @@ fn within(
         return tracks;
     }
     let middle = 0.5 * (a.0 + b.0);
-    *budget = budget.saturating_sub(1);
+
     match (b.0 - a.0 > 1e-8 && *budget > 0)
         .then(|| along(middle).and_then(|(steady, own)| Reading::new(&steady, own)))
         .flatten()

@@ -6,7 +6,7 @@
 use super::branch::Equilibria;
 use super::characteristic::Characteristic;
 use super::continuation::{Advance, Bound, Problem, Station, advance, between, closes, correct, solve_bordered, unit};
-use super::crossing::{Reading, crossings};
+use super::crossing::{BUDGET, Reading, crossings, overworked};
 use super::equilibrium::uncounted;
 use super::hopf::{Criticality, Kind, l1_divisor};
 use super::normal_form::Mode;
@@ -68,6 +68,8 @@ struct Locus<'a> {
 }
 
 type Point = (Steady, Mode);
+/// With its fraction of the step.
+type Special = (f64, Kind, Point);
 
 impl Locus<'_> {
     fn oscillates(&self) -> bool {
@@ -167,12 +169,13 @@ impl Locus<'_> {
         Reading::new(steady, Some(mode.lambda)).ok_or_else(uncounted)
     }
 
-    /// The special points on one step, each with its fraction of the way; and the steps until a root reaches the axis.
+    /// The special points on one step, and the steps until a root reaches the axis.
     fn special(
         &self,
         a: (&Station<Point>, &Reading),
         b: (&Station<Point>, &Reading),
-    ) -> (Vec<(f64, Kind, Point)>, f64) {
+        budget: &mut usize,
+    ) -> Option<(Vec<Special>, f64)> {
         let at = |fraction: f64| between(self, a.0, b.0, fraction).map(|station| station.point);
         let mut found = Vec::new();
         for &(kind, test) in self.tests() {
@@ -190,7 +193,7 @@ impl Locus<'_> {
             }
         }
         let (crossed, steps_to_axis) =
-            crossings(a.1, b.1, &|fraction| at(fraction).map(|(steady, mode)| (steady, Some(mode.lambda))));
+            crossings(a.1, b.1, &|fraction| at(fraction).map(|(steady, mode)| (steady, Some(mode.lambda))), budget)?;
         for crossing in crossed {
             let is_flip = crossing.root.im > 0.0 && Characteristic::new(&crossing.steady).is_real(crossing.root);
             let kind = match (self.oscillates(), crossing.root.im > 0.0) {
@@ -202,7 +205,7 @@ impl Locus<'_> {
             found.extend(at(crossing.fraction).map(|point| (crossing.fraction, kind, point)));
         }
         crate::numerics::sort_by_key(&mut found, |special| special.0);
-        (found, steps_to_axis)
+        Some((found, steps_to_axis))
     }
 
     /// How far outside the bounds a point is, as a share of their width; negative inside.
@@ -234,6 +237,7 @@ impl Locus<'_> {
     /// Adds one way of the curve, without its start. True if it came back there.
     fn follow(&self, start: &Station<Point>, curve: &mut Curve) -> Result<bool> {
         let (mut here, mut reading, mut step) = (start.clone(), Self::read(&start.point)?, LONGEST_STEP / 4.0);
+        let mut budget = BUDGET;
         for count in 0..MOST_STEPS {
             let is_leaving = |&(index, [lo, hi]): &Bound| {
                 (here.y[index] <= lo && here.tangent[index] < 0.0) || (here.y[index] >= hi && here.tangent[index] > 0.0)
@@ -263,7 +267,8 @@ impl Locus<'_> {
                 return Ok(false);
             }
             let next_reading = Self::read(&next.point)?;
-            let (found, steps_to_axis) = self.special((&here, &reading), (&next, &next_reading));
+            let (found, steps_to_axis) =
+                self.special((&here, &reading), (&next, &next_reading), &mut budget).ok_or_else(overworked)?;
             for (_, kind, point) in found {
                 curve.points.push(self.point(&point));
                 curve.special.push(CurveSpecial { kind, values: self.values(&point.0) });
@@ -280,7 +285,7 @@ impl Locus<'_> {
             step = step.min(LONGEST_STEP).min((1.3 * steps_to_axis * step).max(LONGEST_STEP / 16.0));
             (here, reading) = (next, next_reading);
         }
-        Err(Error::new("It met the work limit."))
+        Err(overworked())
     }
 }
 

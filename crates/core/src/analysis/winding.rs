@@ -10,7 +10,7 @@ use std::f64::consts::{PI, TAU};
 
 /// Roots closer to the axis than this share of the radius are on it.
 pub const MARGIN: f64 = 1e-10;
-const MOST_SAMPLES: usize = 200_000;
+const MOST_SAMPLES: usize = 100_000;
 
 pub struct Walk {
     /// The roots to the right of the line, conjugates and multiplicities included.
@@ -41,6 +41,9 @@ impl Characteristic<'_> {
         let lag = crate::numerics::largest(
             fixed.chain((!self.steady.system.elements.is_empty()).then(|| 0.5 * self.spread())),
         );
+        if radius * lag > 0.5 * MOST_SAMPLES as f64 {
+            return None;
+        }
         let mut samples = Vec::with_capacity(32);
         let mut last = self.sample(real(left));
         let (mut turned, mut step) = (0.0, radius / 3.0);

@@ -8,8 +8,8 @@ use wasm_encoder::{
     InstructionSink, MemArg, MemoryType, Module, RefType, TableType, TypeSection, ValType,
 };
 
-/// Browsers allow 50,000 locals, and their optimisers take seconds on functions much longer than this.
-pub const MOST_INSTRUCTIONS: usize = 20_000;
+/// Browsers' optimisers take seconds on a longer function.
+pub const MOST_INSTRUCTIONS: usize = 40_000;
 
 const INPUTS: u32 = 0;
 const OUTPUTS: u32 = 1;
@@ -33,8 +33,10 @@ pub fn module(tape: &Tape, lanes: usize) -> Vec<u8> {
     let table = TableType { element_type: RefType::FUNCREF, table64: false, minimum: 0, maximum: None, shared: false };
     imports.import("engine", "memory", EntityType::Memory(memory)).import("engine", "table", EntityType::Table(table));
 
-    let mut function = Function::new([(1, ValType::I32), (4 + tape.size() as u32, ValType::V128)]);
-    Writer { code: function.instructions(), lanes }.body(tape);
+    let locals = locals(tape);
+    let count = locals.iter().max().map_or(RESULTS, |last| last + 1) - TEMPORARY;
+    let mut function = Function::new([(1, ValType::I32), (count, ValType::V128)]);
+    Writer { code: function.instructions(), lanes }.body(tape, &locals);
 
     let mut module = Module::new();
     module.section(&types).section(&imports).section(FunctionSection::new().function(RUN_TYPE));
@@ -44,13 +46,33 @@ pub fn module(tape: &Tape, lanes: usize) -> Vec<u8> {
     module.finish()
 }
 
+/// The local for each instruction's result. Locals are reused, as each takes room on the stack until it is optimised.
+fn locals(tape: &Tape) -> Vec<u32> {
+    let mut last_reader: Vec<usize> = (0..tape.size()).collect();
+    for (index, instruction) in tape.instructions.iter().enumerate() {
+        instruction.operands().for_each(|operand| last_reader[operand as usize] = index);
+    }
+    let (mut locals, mut free, mut unused) = (Vec::new(), Vec::new(), RESULTS..);
+    for (index, instruction) in tape.instructions.iter().enumerate() {
+        locals.extend(free.pop().or_else(|| unused.next()));
+        for result in instruction.operands().map(|operand| operand as usize).chain([index]) {
+            if last_reader[result] == index {
+                last_reader[result] = usize::MAX;
+                free.push(locals[result]);
+            }
+        }
+    }
+    locals
+}
+
 struct Writer<'a> {
     code: InstructionSink<'a>,
     lanes: usize,
 }
 
 impl<'a> Writer<'a> {
-    fn body(&mut self, tape: &Tape) {
+    fn body(&mut self, tape: &Tape, locals: &[u32]) {
+        let local = |result: u32| locals[result as usize];
         let single = self.lanes == 1;
         let stride = 8 * self.lanes as u64;
         let address = |index: usize| MemArg { offset: stride * index as u64, align: 3, memory_index: 0 };
@@ -67,16 +89,16 @@ impl<'a> Writer<'a> {
                     self.code.local_get(INPUTS).v128_load64_splat(address(input as usize))
                 }
                 Instruction::Load(input) => self.code.local_get(INPUTS).v128_load(address(input as usize)),
-                Instruction::Unary(op, a) => self.unary(op, RESULTS + a),
-                Instruction::Binary(op, a, b) => self.binary(op, RESULTS + a, RESULTS + b),
+                Instruction::Unary(op, a) => self.unary(op, local(a)),
+                Instruction::Binary(op, a, b) => self.binary(op, local(a), local(b)),
                 Instruction::Select(test, yes, no) => {
-                    self.code.local_get(RESULTS + yes).local_get(RESULTS + no).local_get(RESULTS + test);
+                    self.code.local_get(local(yes)).local_get(local(no)).local_get(local(test));
                     self.constant(0.0).f64x2_ne().v128_bitselect()
                 }
             }
-            .local_set(RESULTS + index as u32);
+            .local_set(locals[index]);
             for &output in &stores[index] {
-                let code = self.code.local_get(OUTPUTS).local_get(RESULTS + index as u32);
+                let code = self.code.local_get(OUTPUTS).local_get(locals[index]);
                 if single {
                     code.v128_store64_lane(address(output), 0)
                 } else {

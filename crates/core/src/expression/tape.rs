@@ -14,6 +14,17 @@ pub enum Instruction {
     Select(u32, u32, u32),
 }
 
+impl Instruction {
+    pub(super) fn operands(self) -> impl Iterator<Item = u32> {
+        match self {
+            Instruction::Constant(_) | Instruction::Load(_) => [0; 3].into_iter().take(0),
+            Instruction::Unary(_, a) => [a; 3].into_iter().take(1),
+            Instruction::Binary(_, a, b) => [a, b, b].into_iter().take(2),
+            Instruction::Select(a, b, c) => [a, b, c].into_iter().take(3),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
     pub(super) instructions: Vec<Instruction>,

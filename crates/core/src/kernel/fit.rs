@@ -45,7 +45,8 @@ pub fn table(formula: Formula, survey: &[f64], breaks: &[f64], is_cut: bool) -> 
     let (lo, hi) = (survey[0], survey[survey.len() - 1]);
     let mut probes = Vec::new();
     let mut weight = 0.0;
-    for cell in survey.windows(2).filter(|cell| cell[0] < cell[1]) {
+    // A break is known only to rounding, so a probe right beside one might be on the wrong side.
+    for cell in survey.windows(2).filter(|cell| cell[1] - cell[0] > 1e-12 * cell[1]) {
         let lag = cell[0] + 0.47 * (cell[1] - cell[0]);
         let value = formula(lag);
         weight += value.abs() * (cell[1] - cell[0]);

@@ -148,11 +148,13 @@ impl Lane {
         let work = &mut self.work;
         work.tries += ROUND;
         if work.tries.is_multiple_of(FORECAST) && !self.setup.flow.discrete {
-            let needed = (work.goal - self.end) / (self.end - work.mark.0) * FORECAST as f64;
-            work.mark = (self.end, if needed > 30.0 * work.allowed as f64 { work.mark.1 + 1 } else { 0 });
+            let needed =
+                (work.goal - self.end) / (self.end - work.mark.0) * FORECAST as f64 * (work.tries + work.extra) as f64
+                    / work.tries as f64;
+            work.mark = (self.end, if needed > 10.0 * work.allowed as f64 { work.mark.1 + 1 } else { 0 });
         }
         let is_full = self.history.quintics.len() > 2 * limits::STORED_STEPS;
-        if self.is_running && (work.tries > work.allowed || work.mark.1 >= 3 || is_full) {
+        if self.is_running && (work.tries + work.extra > work.allowed || work.mark.1 >= 3 || is_full) {
             let (when, tries) = (rounded(self.end), work.tries);
             let message = match self.setup.flow.discrete {
                 true => format!("The run met the work limit at n = {when}. Ask for a shorter one."),

@@ -97,6 +97,7 @@ fn renormalise(stepper: &mut Stepper<1>, free: &[usize]) -> Vec<f64> {
         0
     };
     lane.is_stale = true;
+    lane.work.extra += (lane.history.segments.len() - first) / 2;
     let growths = Perturbations { stepper, free, first, weight: 1.0 / reach }.orthonormalise();
     stepper.restart();
     // A perturbation's errors count against its own size, which is now 1.
@@ -188,8 +189,12 @@ impl Model {
         let (parameters, count) =
             (self.parameter_values(options)?, counted(options.count.unwrap_or(1), limits::EXPONENTS, "exponents")?);
         self.check_continuous()?;
-        let level = settled_resolution(self, &parameters, 1e-5)?.level;
-        Ok(self.spectrum(options, count, self.window(options, &parameters, 30.0)?, level)?.exponents)
+        let resolution = settled_resolution(self, &parameters, 1e-5)?;
+        let exponents =
+            self.spectrum(options, count, self.window(options, &parameters, 30.0)?, resolution.level)?.exponents;
+        let Some(warning) = resolution.warning else { return Ok(exponents) };
+        let rough: Vec<String> = exponents.into_iter().map(crate::language::print::rounded).collect();
+        Err(Error::new(format!("{warning} The finest one gave {}.", rough.join(", "))))
     }
 
     /// The variational equations miss what a perturbation gains where a rate jumps with the state.

@@ -57,6 +57,8 @@ pub struct Lane {
 #[derive(Default)]
 pub(super) struct Work {
     pub tries: usize,
+    /// Other work, counted in tries: further passes over a step, and sweeps over the stored past.
+    pub extra: usize,
     pub allowed: usize,
     pub goal: f64,
     /// The time at the last forecast, and how many forecasts in a row were hopeless.
@@ -110,9 +112,13 @@ impl Lane {
     /// Names the time that the caller is heading for, and grants a `share` of the work limit to get there.
     pub fn aim(&mut self, goal: f64, share: f64) {
         let flow = &self.setup.flow;
-        let cost = flow.rates.tape.size() + 4 * flow.states + 8 * flow.lookups.len();
+        let cost = flow.rates.tape.size()
+            + flow.derived.tape.size()
+            + 30 * flow.records.len()
+            + 4 * flow.states
+            + 8 * flow.lookups.len();
         let allowed = (share * limits::RUN_STEPS.min(limits::RUN_OPERATIONS / cost) as f64) as usize;
-        self.work = Work { tries: 0, allowed, goal, mark: (self.end, 0) };
+        self.work = Work { tries: 0, extra: 0, allowed, goal, mark: (self.end, 0) };
     }
 
     pub(super) fn stop(&mut self, t: f64, message: String) {

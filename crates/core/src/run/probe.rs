@@ -42,11 +42,14 @@ fn resolution_over(model: &Model, parameters: &[f64], rtol: f64, stretch: [f64; 
     if horizon == 0.0 {
         return Ok(Resolution::default());
     }
-    let (times, wanted) = (spaced(stretch[0] * horizon, stretch[1] * horizon, 62), (100.0 * rtol).clamp(1e-6, 1e-3));
+    let (mut times, wanted) =
+        (spaced(stretch[0] * horizon, stretch[1] * horizon, 62), (100.0 * rtol).clamp(1e-6, 1e-3));
+    // The start sets the scale for a run that dies out.
+    times[0] = 0.0;
     let run = |level: usize| -> Result<Vec<Vec<f64>>> {
         let mut run = Single::of(model, parameters, level, Purpose::default(), relative(0.01 * wanted))?;
         run.lane().aim(stretch[1] * horizon, 0.02);
-        Ok(run.series(&times[1..]))
+        Ok(run.series(&times))
     };
     let (mut coarse, mut change) = (run(0)?, f64::NAN);
     for level in 0..FINEST {

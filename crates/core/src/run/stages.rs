@@ -205,6 +205,7 @@ impl<const L: usize> Stepper<L> {
             }
             for index in (0..L).filter(|&index| overlapping[index]) {
                 self.lanes[index].history.pop();
+                self.lanes[index].work.extra += 2;
                 // A lane that has settled keeps what it read, so further passes for other lanes leave it as it is.
                 if open[index] && (0.3..before[index]).contains(&changes[index]) {
                     used.iter_mut()

@@ -1,0 +1,44 @@
+/** Jobs at their usual size and at ten times that, to show that the time grows no faster than the job. */
+import { best } from "./timing.mjs";
+import { mackeyGlass } from "./workload.mjs";
+
+/** @typedef {import("../js/hopflab.ts").Hopflab["Model"]} Models */
+
+/**
+ * For each job, its name and how many times longer it takes at ten times the size.
+ * @param {Models} Model
+ * @returns {[string, number][]}
+ */
+export function growth(Model) {
+  /** @param {number} count */
+  const ring = (count) =>
+    Array.from({ length: count }, (_, i) => `x${i}' = x${i}*(1 - x${(i + 1) % count}(t - 1))/2 - 0.1*x${i}^2`).join("\n");
+  /**
+   * @param {string} text
+   * @param {number} until
+   */
+  const run = (text, until) => Model.parse(text).simulate({ until, rtol: 1e-6 });
+  /** @param {string} kernel */
+  const remembering = (kernel) => `x' = 1.5*x*(1 - memory(x, ${kernel}))`;
+  /** @param {number} size */
+  const axes = (size) => ({ x: { param: "tau", from: 0.1, to: 2, count: 40 * size }, y: { param: "beta", from: 1.3, to: 5, count: 50 } });
+  const density = "density P on [0, 40]; death P = 0.1; births P = 200*W*exp(-W); W = total(age^4*exp(-age)/24*P)";
+  let copy = 0;
+  /** @type {Record<string, (size: number) => unknown>} */
+  const jobs = {
+    "Parsing 50 states": (size) => Model.parse(`${ring(50 * size)} # ${copy++}`),
+    "A run of 50 states": (size) => run(ring(50 * size), 100),
+    "A run with a chain of 100 stages, at one rate": (size) => run(remembering(`gamma(${100 * size}, 600)`), 10),
+    "100,000 samples": (size) => Model.parse(mackeyGlass).simulate({ until: 100, samples: 100_000 * size }),
+    "A chart of 2,000 points": (size) => Model.parse(mackeyGlass).chart(axes(size)),
+    "The length of a run with gamma(4, 2)": (size) => run(remembering("gamma(4, 2)"), 2000 * size),
+    "  with gamma(4.5, 2)": (size) => run(remembering("gamma(4.5, 2)"), 1000 * size),
+    "  with a histogram": (size) => run(remembering("histogram(1, 2, [1, 3, 2])"), 2000 * size),
+    "  with an infinite formula kernel": (size) => run(remembering("kernel(8/3*s^3*exp(-2s), 0, inf)"), 1000 * size),
+    "  with a density": (size) => run(density, 500 * size),
+  };
+  return Object.entries(jobs).map(([name, job]) => {
+    const large = best(() => job(10), 4);
+    return [name, large / best(() => job(1), 8)];
+  });
+}
