@@ -178,7 +178,8 @@ export const parameterValue = async (scope, name) =>
 /** Fails on any serious fault that axe-core finds. @param {Page} page */
 export async function audit(page) {
   await page.evaluate(axe.source);
-  const { violations } = await page.evaluate(() => globalThis.axe.run());
+  /** @type {import("axe-core").AxeResults} */
+  const { violations } = await page.evaluate("axe.run()");
   const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
   assert.deepEqual(
     serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html.slice(0, 120)).join(" ")}`),

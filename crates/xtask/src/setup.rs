@@ -54,9 +54,8 @@ pub fn debian_packages(packages: &[&str]) -> Result<()> {
     let names = missing.join(" ");
     ensure!(output("apt-get", &["--version"]).is_some(), "there is no apt-get to install {names} with");
     if output("id", &["-u"]).as_deref() != Some("0") {
-        bail!(
-            "installing needs root. Run this, then try again:\n\n  sudo sh -c 'apt-get update && apt-get install {names}'"
-        );
+        let command = format!("sudo sh -c 'apt-get update && apt-get install {names}'");
+        bail!("installing needs root. Run this, then try again:\n\n  {command}");
     }
     eprintln!("Installing Debian's {names}");
     run(Command::new("apt-get").args(["update", "-qq"]))?;
