@@ -12,7 +12,9 @@ import { mackeyGlass } from "./workload.mjs";
 export function growth(Model) {
   /** @param {number} count */
   const ring = (count) =>
-    Array.from({ length: count }, (_, i) => `x${i}' = x${i}*(1 - x${(i + 1) % count}(t - 1))/2 - 0.1*x${i}^2`).join("\n");
+    Array.from({ length: count }, (_, i) => `x${i}' = x${i}*(1 - x${(i + 1) % count}(t - 1))/2 - 0.1*x${i}^2`).join(
+      "\n",
+    );
   /**
    * @param {string} text
    * @param {number} until
@@ -21,7 +23,10 @@ export function growth(Model) {
   /** @param {string} kernel */
   const remembering = (kernel) => `x' = 1.5*x*(1 - memory(x, ${kernel}))`;
   /** @param {number} size */
-  const axes = (size) => ({ x: { param: "tau", from: 0.1, to: 2, count: 40 * size }, y: { param: "beta", from: 1.3, to: 5, count: 50 } });
+  const axes = (size) => ({
+    x: { param: "tau", from: 0.1, to: 2, count: 40 * size },
+    y: { param: "beta", from: 1.3, to: 5, count: 50 },
+  });
   const density = "density P on [0, 40]; death P = 0.1; births P = 200*W*exp(-W); W = total(age^4*exp(-age)/24*P)";
   let copy = 0;
   /** @type {Record<string, (size: number) => unknown>} */
