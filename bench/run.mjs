@@ -6,7 +6,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { growth } from "./scaling.mjs";
-import { best } from "./timing.mjs";
+import { best, tenfold } from "./timing.mjs";
 import { timeWorkers } from "./workers.mjs";
 import { mackeyGlass, nicholson, scan } from "./workload.mjs";
 import { timeXppaut } from "./xppaut.mjs";
@@ -103,10 +103,16 @@ if (wants("engine")) {
   };
   report("Chart of 200 × 200", best(() => model.chart({ ...axes, near: { x: 1 } }), 4) / unit, "≤", 6);
 
-  report("Ten times the values", best(() => model.scan({ ...scan, count: 10_000 }), 3) / scanSeconds, "≤", 11, "times");
+  report(
+    "Ten times the values",
+    tenfold((size) => model.scan({ ...scan, count: size * scan.count }), 4),
+    "≤",
+    11,
+    "times",
+  );
   report(
     "Ten times the duration",
-    best(() => model.scan({ ...scan, transient: 2500, duration: 500 }), 3) / scanSeconds,
+    tenfold((size) => model.scan({ ...scan, transient: size * scan.transient, duration: size * scan.duration }), 4),
     "≤",
     11,
     "times",

@@ -1,5 +1,5 @@
 /** Jobs at their usual size and at ten times that, to show that the time grows no faster than the job. */
-import { best } from "./timing.mjs";
+import { tenfold } from "./timing.mjs";
 import { mackeyGlass } from "./workload.mjs";
 
 /** @typedef {import("../js/hopflab.ts").Hopflab["Model"]} Models */
@@ -42,8 +42,5 @@ export function growth(Model) {
     "  with an infinite formula kernel": (size) => run(remembering("kernel(8/3*s^3*exp(-2s), 0, inf)"), 1000 * size),
     "  with a density": (size) => run(density, 500 * size),
   };
-  return Object.entries(jobs).map(([name, job]) => {
-    const large = best(() => job(10), 4);
-    return [name, large / best(() => job(1), 8)];
-  });
+  return Object.entries(jobs).map(([name, job]) => [name, tenfold(job, 4)]);
 }

@@ -14,3 +14,16 @@ export function best(job, rounds = 7) {
   });
   return Math.min(...times);
 }
+
+/**
+ * How many times longer `job(10)` takes than `job(1)`. The small job is timed ten in a row, in turn with the large
+ * one, as a short run slips between disturbances more often than a long one.
+ * @param {(size: number) => unknown} job
+ * @param {number} rounds
+ * @returns {number}
+ */
+export function tenfold(job, rounds) {
+  const tenSmall = () => Array.from({ length: 10 }, () => job(1));
+  const pairs = Array.from({ length: rounds }, () => [best(tenSmall, 1), best(() => job(10), 1)]);
+  return (10 * Math.min(...pairs.map((pair) => pair[1]))) / Math.min(...pairs.map((pair) => pair[0]));
+}
