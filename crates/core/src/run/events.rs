@@ -138,6 +138,7 @@ impl Lane {
     /// Drops the past that is out of reach, and stops a run that has done too much work or never will be done.
     pub(super) fn end_round(&mut self) {
         self.tries_to_round = ROUND;
+        self.ceiling *= 1.1;
         if self.history.width > 0
             && self.history.segments[self.history.segments.len() / 2].end < self.end - self.setup.reach
         {

@@ -44,6 +44,8 @@ pub struct Lane {
     pub(super) is_stale: bool,
     pub(super) proposal: f64,
     pub(super) longest: f64,
+    /// Below a step at which iterating failed. It rises again slowly.
+    pub(super) ceiling: f64,
     /// A step shorter than this weighs nothing in a memory.
     pub(super) negligible: f64,
     least_bias: f64,
@@ -97,6 +99,7 @@ impl Lane {
             next_breakpoint: f64::INFINITY,
             is_stale: true,
             proposal: 0.0,
+            ceiling: f64::INFINITY,
             longest: memories.iter().fold(1e290, |least: f64, memory| least.min(memory.0.block.refresh)),
             negligible,
             least_bias: 2e-12 * negligible.min(shortest),
@@ -135,7 +138,7 @@ impl Lane {
     /// The length of the next try.
     #[inline(always)]
     pub(super) fn plan(&mut self) -> f64 {
-        let mut step = smaller(self.proposal, self.longest);
+        let mut step = smaller(self.proposal, smaller(self.longest, self.ceiling));
         // Iterating a step costs about as much as five that need none. `judge` can grow a step sixfold, past this.
         if step < 5.0 * self.shortest {
             step = smaller(step, self.shortest * (1.0 - 2e-9));

@@ -223,6 +223,10 @@ impl<const L: usize> Stepper<L> {
         }
         for lane in (0..L).filter(|&lane| overlapping[lane] && before[lane] > 0.0) {
             self.errors[lane] = larger(100.0, self.errors[lane]);
+            // Beside a jump, a short step may fail too, and that says nothing of later ones.
+            if self.errors[lane] < 1e4 {
+                self.lanes[lane].ceiling = 0.5 * self.step[lane];
+            }
         }
     }
 }
