@@ -204,3 +204,12 @@ fn at_a_stable_equilibrium_the_exponent_is_the_rightmost_root() {
         exponents.into_iter().for_each(|exponent| assert_close(exponent, root.re, 0.02));
     }
 }
+
+#[test]
+fn a_strongly_damped_renewal_equation_has_its_true_exponent() {
+    for kernel in ["histogram(10, 50, [1, 4, 2, 1])", "kernel(exp(-s/100)/22, 15, 45)"] {
+        let model = model(&format!("B(t) = memory(B*exp(1.1*(1 - B)), {kernel}); history B = 1.1"));
+        let exponent = model.lyapunov_exponents(&options().transient(4000.0).duration(20_000.0)).unwrap()[0];
+        assert_close(exponent, model.equilibrium(&options()).unwrap().roots[0].re, 0.005);
+    }
+}

@@ -146,6 +146,17 @@ impl Filter {
 }
 
 impl Block {
+    /// The same block, refreshed several times within its own span. An error that stays until the next refresh
+    /// would otherwise outlast a perturbation that dies quickly, and pass for a slower one.
+    pub fn hastened(&self) -> Block {
+        let span = match &self.weights {
+            Weights::Chain { .. } => f64::INFINITY,
+            Weights::Steps(pieces) => pieces[pieces.len() - 1].hi,
+            Weights::Polynomial { lo, hi, .. } => hi - lo,
+        };
+        Block { refresh: self.refresh.min(0.25 * span), ..self.clone() }
+    }
+
     /// The states as integrals over the past.
     pub fn integrals(&self, past: Past) -> Vec<f64> {
         let mut states = vec![0.0; self.states.len()];

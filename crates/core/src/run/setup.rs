@@ -185,7 +185,7 @@ impl Setup {
             for block in filter.blocks.iter().filter(|block| block.refresh.is_finite()) {
                 let record = self.flow.record_of(self.system.equations.taps[tap].signal).unwrap_or_default();
                 memories.extend((0..=self.flow.tangents).map(|copy| Memory {
-                    block: block.clone(),
+                    block: if self.flow.tangents > 0 { block.hastened() } else { block.clone() },
                     offset: self.flow.offsets[tap] + copy * self.flow.own_states(),
                     record: record + copy * self.flow.record_signals.len(),
                 }));
