@@ -23,6 +23,19 @@ const EARLY: (f64, f64) = (0.65, 2e-5);
 /// Ordinary equations may conserve a quantity, and then errors add up over the whole run.
 const ORDINARY_RTOL: f64 = 1e-8;
 
+#[derive(Clone, Copy)]
+struct Accuracy {
+    tolerance: Tolerance,
+    /// The caller chose `rtol`, and it holds for the whole run.
+    is_given: bool,
+}
+
+impl Accuracy {
+    fn of(options: &Options) -> Result<Self> {
+        Ok(Accuracy { tolerance: tolerance(options, DELAYED_RTOL)?, is_given: options.rtol.is_some() })
+    }
+}
+
 /// Each list has an entry for each value. NaN stands where there is no number to give.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -59,13 +72,13 @@ impl Scan {
 }
 
 /// Runs up to `L` setups of one flow, and watches each over `window`.
-fn observe<const L: usize>(setups: Vec<Setup>, window: [f64; 2], given: Tolerance) -> Vec<Observation> {
-    let (count, flow) = (setups.len(), setups[0].flow.clone());
+fn observe<const L: usize>(setups: Vec<Setup>, window: [f64; 2], accuracy: Accuracy) -> Vec<Observation> {
+    let (count, flow, given) = (setups.len(), setups[0].flow.clone(), accuracy.tolerance);
     let (early, relative) = match flow.states == flow.state_signals.len()
         && flow.lookups.is_empty()
         && setups[0].system.elements.is_empty()
     {
-        _ if given.relative != DELAYED_RTOL => (given.relative, given.relative),
+        _ if accuracy.is_given => (given.relative, given.relative),
         true => (ORDINARY_RTOL, ORDINARY_RTOL),
         false => (if window[0] > 0.0 { EARLY.1 } else { DELAYED_RTOL }, DELAYED_RTOL),
     };
@@ -115,10 +128,10 @@ fn observe<const L: usize>(setups: Vec<Setup>, window: [f64; 2], given: Toleranc
     watchers.into_iter().enumerate().map(finish).collect()
 }
 
-fn observe_batch(setups: Vec<Setup>, window: [f64; 2], tolerance: Tolerance) -> Vec<Observation> {
+fn observe_batch(setups: Vec<Setup>, window: [f64; 2], accuracy: Accuracy) -> Vec<Observation> {
     match setups.len() {
-        0..=2 => setups.into_iter().flat_map(|setup| observe::<1>(vec![setup], window, tolerance)).collect(),
-        _ => observe::<LANES>(setups, window, tolerance),
+        0..=2 => setups.into_iter().flat_map(|setup| observe::<1>(vec![setup], window, accuracy)).collect(),
+        _ => observe::<LANES>(setups, window, accuracy),
     }
 }
 
@@ -153,7 +166,7 @@ impl Model {
     pub(crate) fn observation(&self, options: &Options, window: [f64; 2], level: usize) -> Result<Observation> {
         let parameters = self.parameter_values(options)?;
         let setup = Setup::new(self.system(&parameters, level)?, &parameters, level, self.watching(options)?, 0.0)?;
-        Ok(observe::<1>(vec![setup], window, tolerance(options, DELAYED_RTOL)?).remove(0))
+        Ok(observe::<1>(vec![setup], window, Accuracy::of(options)?).remove(0))
     }
 
     /// What the run from the history settles to, at each value of `param`.
@@ -168,13 +181,13 @@ impl Model {
             _ => return Err(Error::new("Give either `values`, or `from` and `to` with `count` if you like.")),
         };
         limits::within(values.len(), limits::SCAN_VALUES, "values")?;
-        let (purpose, tolerance, window) =
-            (self.watching(options)?, tolerance(options, DELAYED_RTOL)?, self.window(options, &base, 1.0)?);
+        let (purpose, accuracy, window) =
+            (self.watching(options)?, Accuracy::of(options)?, self.window(options, &base, 1.0)?);
         let share = (limits::SCAN_EXTREMA / values.len().max(1)).min(1000);
         let mut scan = Scan::default();
         let (mut batch, mut refusal, mut has_run): (Vec<Setup>, _, _) = (Vec::new(), None, false);
         let flush = |batch: &mut Vec<Setup>, scan: &mut Scan| {
-            observe_batch(std::mem::take(batch), window, tolerance)
+            observe_batch(std::mem::take(batch), window, accuracy)
                 .into_iter()
                 .for_each(|observation| scan.push(observation, share));
         };
@@ -189,7 +202,7 @@ impl Model {
                 let found = probed
                     .iter()
                     .take(1 + usize::from(values.len() >= LANES))
-                    .filter_map(|at| settled_resolution(self, at, tolerance.relative).ok());
+                    .filter_map(|at| settled_resolution(self, at, accuracy.tolerance.relative).ok());
                 let finest = found.max_by_key(|found| (found.level, found.warning.is_some())).unwrap_or_default();
                 (level, scan.warning) = (finest.level, scan.warning.take().or(finest.warning));
             }
