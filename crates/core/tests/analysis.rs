@@ -281,3 +281,12 @@ fn the_exponent_decides_on_chaos() {
     assert_eq!(regime(HUTCHINSON), "periodic");
     assert_eq!(model(HUTCHINSON).scan(&options().param("tau").values([1.0])).unwrap().regime, [Regime::Equilibrium]);
 }
+
+#[test]
+fn equilibria_in_a_row_are_all_found() {
+    for (text, count) in
+        [("x' = 20*sin(x(t - 2)) - x", 11), ("x' = (x - 10)*(x - 10.5)*(x - 11)*(x - 11.2)*(12 - x)", 5)]
+    {
+        assert_eq!(model(text).equilibria(&options()).unwrap().len(), count, "{text}");
+    }
+}

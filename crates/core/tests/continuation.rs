@@ -152,3 +152,25 @@ fn a_chart_keeps_to_its_equilibrium_and_marks_where_that_is_gone() {
     let coarse = model(MACKEY_GLASS).chart(&options().x("tau", 0.1, 0.2, 2).y("beta", 1.05, 2.0, 2)).unwrap();
     assert_eq!(coarse.unstable, [[0, 0], [0, 0]]);
 }
+
+#[test]
+fn a_branch_goes_on_through_a_canard_explosion() {
+    let neuron = model("v' = v - v^3/3 - w + I; w' = 0.08*(v + 0.7 - 0.8*w); I = 0.3");
+    let cycles = neuron.cycles(&options().param("I").guess(0.33).from(0.0).to(0.6)).unwrap();
+    assert_eq!(cycles.stopped, None);
+    assert!(cycles.warning.unwrap().contains("canard"));
+    assert!(cycles.points.iter().all(|cycle| cycle.accuracy < 0.02));
+    let scan = neuron.scan(&options().param("I").values([0.6]).transient(500.0).duration(200.0)).unwrap();
+    let end = cycles.points.last().unwrap();
+    assert!(end.stable);
+    assert_close(end.period, scan.period[0], 1e-5);
+    assert_close(end.max["v"], scan.max[0], 1e-5);
+}
+
+#[test]
+fn a_curve_starts_from_a_guess_exactly_on_a_fold() {
+    let guess = options().param("a").second("b").guess(0.25).near("x", 0.5).bound("a", -1.0, 1.0).bound("b", -2.0, 1.0);
+    let curve = model("x' = y; y' = a + b*x + x^2 - x*y; a = 0; b = -1").curve(&guess).unwrap();
+    assert_eq!(curve.kind, Kind::Fold);
+    assert_special(&curve, Kind::BogdanovTakens, 0.0, 0.0);
+}

@@ -312,12 +312,14 @@ impl Model {
         let guess = options.guess.unwrap_or(parameters[parameter]);
         let width = slider.max - slider.min;
         let mut reach = if guess == 0.0 { 0.1 * width } else { 0.15 * guess.abs() };
-        // A guess at a fold may lie just past it, where the equilibrium is gone.
+        // A guess at a fold may lie on it, where no branch can start, or just past it, where the equilibrium is gone.
         let offsets: &[f64] = if must_oscillate { &[0.0] } else { &[0.0, -0.1, 0.1, -0.5, 0.5] };
-        let tries = offsets
+        let mut tries = offsets
             .iter()
             .map(|offset| self.equilibrium_near(&with(&parameters, parameter, guess + offset * reach), &options.near));
-        let start = tries.reduce(|found, next| found.or(next)).unwrap_or_else(|| Err(degenerate_start()))?;
+        let first = tries.next().unwrap_or_else(|| Err(degenerate_start()));
+        let is_regular = |start: &Result<Steady>| start.as_ref().is_ok_and(Steady::is_isolated);
+        let start = if is_regular(&first) { first } else { tries.find(is_regular).unwrap_or(first) }?;
         start.check_smooth()?;
         loop {
             let stretch = self.through(&start, parameter, [guess - reach, guess + reach], 2.0 * LONGEST_STEP);

@@ -101,6 +101,14 @@ fn solve_scaled(matrix: &Matrix<f64>, right: &[f64], scales: &[f64]) -> Option<V
     Some(least_squares(matrix, right, 1e-12)?.iter().zip(scales).map(|(step, scale)| step * scale).collect())
 }
 
+/// Starts between a new equilibrium and the two nearest known ones, and beyond it: equilibria often come in rows.
+fn in_line(new: &[f64], known: &[Steady], sizes: &[f64]) -> Vec<Vec<f64>> {
+    let mut chords: Vec<Vec<f64>> = known.iter().map(|known| moved(&known.signals[..new.len()], -1.0, new)).collect();
+    sort_by_key(&mut chords, |chord| largest(chord.iter().zip(sizes).map(|(x, size)| x / size)));
+    let starts = |chord: &Vec<f64>| [0.25, 0.5, 0.75, -0.5, -1.0].map(|share| moved(new, share, chord));
+    chords.iter().take(2).flat_map(starts).collect()
+}
+
 impl Model {
     pub(crate) fn is_autonomous(&self) -> bool {
         let equations = self.equations();
@@ -147,20 +155,25 @@ impl Model {
             guesses.push((0..declared).map(draw).collect());
         }
         let mut found: Vec<Steady> = Vec::new();
-        for (index, guess) in guesses.into_iter().enumerate() {
+        let mut index = 0;
+        while let Some(guess) = guesses.get(index) {
             let mut steady = start.clone();
             if self.has_densities() {
                 let factor = guess[self.equations().densities[0].births] / sizes[self.equations().densities[0].births];
                 steady.set_signals(&start.signals.iter().map(|x| factor * x).collect::<Vec<_>>());
             }
-            steady.pin(&guess.into_iter().enumerate().collect::<Vec<_>>(), &sizes);
+            steady.pin(&guess.iter().copied().enumerate().collect::<Vec<_>>(), &sizes);
             // Of a family of equilibria, only those from the first two starts are listed.
             if steady.settle(&sizes)
                 && (index < 2 || steady.is_isolated())
                 && found.iter().all(|known| !known.is_same(&steady, &sizes))
             {
+                if !is_large && found.len() < MOST_EQUILIBRIA {
+                    guesses.extend(in_line(&steady.signals[..declared], &found, &sizes));
+                }
                 found.push(steady);
             }
+            index += 1;
         }
         let pins: Vec<(usize, f64)> = start.signals[..declared].iter().copied().enumerate().collect();
         sort_by_key(&mut found, |steady| steady.distance(&pins));

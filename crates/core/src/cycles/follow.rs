@@ -3,13 +3,14 @@
 use super::collocation::Orbits;
 use super::mesh::{DEGREE, Mesh};
 use super::orbit::{Floquet, Orbit};
-use super::{CyclePoint, Cycles};
+use super::{Cycle, CyclePoint, Cycles};
 use crate::analysis::continuation::{Advance, Problem, advance, between, correct, inner, normalised};
 use crate::analysis::hopf::{Critical, Kind};
 use crate::analysis::steady::Steady;
 use crate::error::{Error, Result};
+use crate::language::print::rounded;
 use crate::numerics::scalar::zero_between;
-use crate::numerics::{C64, imaginary, moved, sort_by_key, with};
+use crate::numerics::{C64, imaginary, larger, largest, moved, sort_by_key, with};
 
 const MOST_STEPS: usize = 500;
 const FIRST_STEP: f64 = 0.01;
@@ -38,6 +39,15 @@ fn is_negative(multiplier: &C64) -> bool {
 
 fn is_complex(multiplier: &C64) -> bool {
     multiplier.im.abs() > 1e-6
+}
+
+/// Whether a step lengthened the period far more than it changed the orbit's range. The parameter stalls both towards
+/// a homoclinic orbit and in a canard explosion, but in a canard the orbit is still swelling.
+fn keeps_its_range(a: &Cycle, b: &Cycle) -> bool {
+    let ranges =
+        |cycle: &Cycle| cycle.max.values().zip(cycle.min.values()).map(|(max, min)| max - min).collect::<Vec<_>>();
+    let (before, after) = (ranges(a), ranges(b));
+    largest(moved(&after, -1.0, &before)) < 0.1 * (b.period / a.period).ln() * largest(after)
 }
 
 impl Follower<'_> {
@@ -172,7 +182,8 @@ impl Follower<'_> {
         self.orbits.mesh = mesh;
         let ((mut here, first_step), first_period) = (self.first(&y, &direction)?, y[y.len() - 2]);
         let (mut floquet, mut step, mut tolerance, mut stalls) = (Floquet::of(&here)?, first_step, MESH_TOLERANCE, 0);
-        cycles.points.push(self.orbits.cycle(&here, &floquet, self.branch, self.with_profiles)?);
+        let mut previous = self.orbits.cycle(&here, &floquet, self.branch, self.with_profiles)?;
+        cycles.points.push(previous.clone());
         for count in 0..MOST_STEPS {
             self.remesh(&mut here, tolerance);
             let (last, scales, swing) = (here.y.len() - 1, self.orbits.scales(&here.y), self.swing(&here.y));
@@ -195,10 +206,24 @@ impl Follower<'_> {
             {
                 tolerance = (0.3 * tolerance).max(1e-3 * MESH_TOLERANCE);
             }
+            let cycle = self.orbits.cycle(&orbit, &after, self.branch, self.with_profiles)?;
+            let is_lingering = keeps_its_range(&std::mem::replace(&mut previous, cycle.clone()), &cycle);
+            let (lengthening, moving) =
+                (orbit.tangent[last - 1] / scales[last - 1], orbit.tangent[last].abs() / scales[last]);
+            // A canard's orbit is well conditioned though its multipliers are not, so the branch goes on through it.
+            if !is_lingering && moving < 1e-4 && larger(after.accuracy(), floquet.accuracy()) > WORST_ACCURACY {
+                let name = &self.orbits.model.parameters()[self.orbits.parameter].name;
+                cycles.warning.get_or_insert(format!(
+                    "At {name} = {} the orbit changes abruptly, as in a canard explosion. Multipliers cannot be \
+                     computed there, so those orbits are left out, and so is any fold among them.",
+                    rounded(cycle.value)
+                ));
+                (here, floquet) = (orbit, after);
+                continue;
+            }
             if after.accuracy() > WORST_ACCURACY && floquet.accuracy() > WORST_ACCURACY {
-                let is_lingering = here.y[last - 1] > 2.0 * first_period
-                    && (here.tangent[last] / scales[last]).abs() < 0.02 * here.tangent[last - 1] / scales[last - 1];
-                return Err(Error::new(if is_lingering {
+                let diverges = is_lingering && here.y[last - 1] > 2.0 * first_period && moving < 0.02 * lengthening;
+                return Err(Error::new(if diverges {
                     DIVERGES
                 } else {
                     "The mesh cannot resolve the orbit any further."
@@ -221,13 +246,12 @@ impl Follower<'_> {
                     *next = self.doubled(&special);
                 }
             }
-            cycles.points.push(self.orbits.cycle(&orbit, &after, self.branch, self.with_profiles)?);
+            cycles.points.push(cycle);
             if has_arrived {
                 return Ok(());
             }
-            let (lengthening, moving) =
-                (orbit.tangent[last - 1] / scales[last - 1], orbit.tangent[last].abs() / scales[last]);
-            stalls = if orbit.y[last - 1] > 1.5 * first_period && moving < 3e-4 * lengthening { stalls + 1 } else { 0 };
+            let is_stalled = orbit.y[last - 1] > 1.5 * first_period && moving < 3e-4 * lengthening;
+            stalls = if is_stalled && is_lingering { stalls + 1 } else { 0 };
             if stalls >= 3 || orbit.y[last - 1] > 1e3 * first_period {
                 return Err(Error::new(DIVERGES));
             }
