@@ -213,3 +213,19 @@ fn a_strongly_damped_renewal_equation_has_its_true_exponent() {
         assert_close(exponent, model.equilibrium(&options()).unwrap().roots[0].re, 0.005);
     }
 }
+
+#[test]
+fn a_stiff_model_is_followed_past_its_transient() {
+    let stiff = model("x' = x*(1 - y); y' = 10000*(x - y); x(0) = 0.1; y(0) = 0.1");
+    assert_close(stiff.lyapunov_exponents(&options()).unwrap()[0], -1.0001, 1e-4);
+}
+
+#[test]
+fn a_window_that_closes_is_a_point_delay() {
+    let spread = "x' = 1.7*x*(1 - memory(x, uniform(1 - w, 1 + w))); w = 0 in [0, 1]; history x = 0.5";
+    assert_close(last(spread, "x", 20.0), last("x' = 1.7*x*(1 - x(t - 1)); history x = 0.5", "x", 20.0), 1e-6);
+    // At the Hopf point ω = π/2, and the kernel's transform there is sin(ωw)/(ωw).
+    let points = model(spread).bifurcations(&options().param("w").from(0.0).to(1.0)).unwrap().special;
+    let phase = std::f64::consts::FRAC_PI_2 * points[0].value;
+    assert_close(1.7 * phase.sin() / phase, std::f64::consts::FRAC_PI_2, 1e-9);
+}

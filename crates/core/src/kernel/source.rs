@@ -14,6 +14,8 @@ use std::sync::{Arc, Mutex};
 pub struct Source {
     tap: Tap,
     discrete: bool,
+    /// A window that closes may become a point delay. A renewal state could not be stepped through one.
+    may_close: bool,
     /// The parameters that it reads.
     reads: Vec<usize>,
     numbers: Tape,
@@ -27,7 +29,7 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn new(graph: &mut Graph, tap: &Tap, parameters: usize, discrete: bool) -> Source {
+    pub fn new(graph: &mut Graph, tap: &Tap, parameters: usize, discrete: bool, may_close: bool) -> Source {
         let tape = |graph: &Graph, roots: &[Id]| {
             Tape::new(graph, roots, &|input| match input {
                 Input::Parameter(index) => index,
@@ -55,6 +57,7 @@ impl Source {
         Source {
             tap: tap.clone(),
             discrete,
+            may_close,
             reads: graph.inputs(&[&numbers[..], &formula].concat()).into_iter().filter_map(parameter).collect(),
             numbers: tape(graph, &numbers),
             number_changes: tape(graph, &number_changes),
@@ -96,6 +99,11 @@ impl Source {
                 rounded(lo),
                 rounded(hi)
             )),
+            (Window::Bins { .. }, &[lo, hi, ..])
+                if hi - lo <= 1e-12 * lo && self.may_close && !self.reads.is_empty() =>
+            {
+                histogram(&[&[0.0, 1.0], &numbers[2..]].concat()).map(|_| Kernel::Delay(lo))
+            }
             (_, &[lo, hi, ..]) if hi - lo <= 1e-12 * lo => {
                 Err("This window is empty: its two ends are equal. For one lag write `x(t - tau)`.".into())
             }
@@ -166,6 +174,13 @@ impl Source {
         let (numbers, changes) =
             (self.numbers.evaluate(parameters), self.number_changes.evaluate(&[parameters, direction].concat()));
         let table = match *kernel {
+            // A closed window opens about its mean lag.
+            Kernel::Delay(delay) if numbers.len() > 2 => {
+                let weights = &numbers[2..];
+                let moment: f64 = weights.iter().enumerate().map(|(bin, weight)| (bin as f64 + 0.5) * weight).sum();
+                let mean = moment / (weights.len() as f64 * weights.iter().sum::<f64>());
+                return Change::Delay { delay, change: changes[0] + mean * (changes[1] - changes[0]) };
+            }
             Kernel::Delay(delay) => return Change::Delay { delay, change: changes[0] },
             Kernel::Gamma { shape, rate } => {
                 return Change::Gamma { shape, rate, shape_change: changes[0], rate_change: changes[1] };

@@ -111,8 +111,11 @@ fn left(tokens: &[Token]) -> Result<Left> {
 
 fn misshapen(shape: &str, left: &[Token]) -> String {
     let last = left.last().map_or("x", Token::text);
+    let has = |text: &str| left.iter().any(|token| token.is(text));
     match shape {
-        _ if shape.contains("''") => "Only first derivatives are allowed. Write `x' = v` and `v' = …`.".into(),
+        _ if shape.contains("''") || (has("dt") && has("^")) => {
+            "Only first derivatives are allowed. Write `x' = v` and `v' = …`.".into()
+        }
         "x+1" if left[0].text().ends_with(['n', 't']) => {
             "Write a map's state with brackets, as in `x[n+1] = …`.".into()
         }
@@ -121,6 +124,9 @@ fn misshapen(shape: &str, left: &[Token]) -> String {
             "`{}` is not a keyword. Write `{last} = …`, or `history`, `initial`, `death` or `births` before the name.",
             left[0].text()
         ),
+        _ if (has("'") || has("dt")) && shape != "x'(x)" => {
+            "A derivative must stand alone on the left. For `a*x' + b = c` write `x' = (c - b)/a`.".into()
+        }
         _ => "The left of `=` must be one of `x'`, `dx/dt`, `x[n+1]`, `B(t)`, `f(u)`, `history x` or a name.".into(),
     }
 }

@@ -53,7 +53,7 @@ pub fn undefined(name: &str, vocabulary: &Vocabulary) -> String {
     let candidates = vocabulary.variables.iter().map(String::as_str).chain(functions(vocabulary));
     let mend = match (name, factors(name, vocabulary)) {
         ("e", _) => " For the exponential write `exp(…)`.".into(),
-        ("inf", _) => " It can stand only as the upper end of a kernel or a total.".into(),
+        ("inf", _) => " It can stand only as the upper end of a kernel or a total. A density needs a last age: choose one that hardly any reach.".into(),
         ("age", _) => " It needs a density, as in `density P on [0, 50]`.".into(),
         (_, Some(parts)) => format!(" Did you mean `{}`?", parts.join("*")),
         _ => Some(did_you_mean(name, candidates))

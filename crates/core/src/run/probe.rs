@@ -85,6 +85,8 @@ pub struct Glimpse {
     pub means: Option<Vec<f64>>,
     /// The time by which it had swung a dozen times, come to rest, stopped, or used up the steps.
     pub length: f64,
+    /// It used up the steps while still on its way, as a stiff model does.
+    pub is_cut_short: bool,
 }
 
 pub fn glimpse(model: &Model, parameters: &[f64]) -> Result<Glimpse> {
@@ -109,7 +111,7 @@ pub fn glimpse(model: &Model, parameters: &[f64]) -> Result<Glimpse> {
             / (later[later.len() - 1].0 - later[0].0)
     };
     let means = (run.lane().stopped.is_none() && later.len() > 1).then(|| (0..size).map(mean).collect::<Vec<f64>>());
-    let Some((_, last)) = samples.last() else { return Ok(Glimpse { means, length: end }) };
+    let Some((_, last)) = samples.last() else { return Ok(Glimpse { means, length: end, is_cut_short: false }) };
     let ranges: Vec<f64> =
         (0..size).map(|signal| largest(samples.iter().map(|sample| sample.1[signal] - last[signal]))).collect();
     let is_away = |sample: &&(f64, Vec<f64>)| {
@@ -118,6 +120,11 @@ pub fn glimpse(model: &Model, parameters: &[f64]) -> Result<Glimpse> {
     let mut peaks = samples.windows(3).filter(|three| three[0].1[0] < three[1].1[0] && three[1].1[0] > three[2].1[0]);
     let length =
         samples.iter().rfind(is_away).map_or(0.0, |sample| sample.0).min(peaks.nth(12).map_or(end, |three| three[1].0));
+    let drifts = |signal: usize| {
+        let path: f64 = later.windows(2).map(|pair| (pair[1].1[signal] - pair[0].1[signal]).abs()).sum();
+        (last[signal] - later[0].1[signal]).abs() > (0.5 * path).max(0.02 * ranges[signal])
+    };
+    let is_cut_short = means.is_some() && end < 1e12 && (0..size).any(drifts);
     // A steady drift has no time scale of its own.
-    Ok(Glimpse { means, length: if length > 1e12 { 0.0 } else { length } })
+    Ok(Glimpse { means, length: if length > 1e12 { 0.0 } else { length }, is_cut_short })
 }

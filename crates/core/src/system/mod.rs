@@ -5,7 +5,7 @@ pub mod derivatives;
 pub mod mesh;
 
 use crate::cache::Cache;
-use crate::equations::{Equations, Window};
+use crate::equations::{Equations, Law, Window};
 use crate::error::Result;
 use crate::expression::{Id, Input, Tape};
 use crate::kernel::{Kernel, Source};
@@ -34,10 +34,12 @@ impl System {
         let mut equations = model.clone();
         let elements = age::discretise(&mut equations, &mesh)?;
         let count = equations.parameters.len();
+        let may_close =
+            elements.is_empty() && model.signals[..model.declared()].iter().all(|signal| signal.law != Law::Algebraic);
         let sources = equations
             .taps
             .iter()
-            .map(|tap| Source::new(&mut equations.graph, tap, count, equations.discrete))
+            .map(|tap| Source::new(&mut equations.graph, tap, count, equations.discrete, may_close))
             .collect();
         let ends: Vec<Id> = elements.iter().flat_map(|element| element.ends).collect();
         let element_ends = Tape::on_parameters(&equations.graph, &ends, count);

@@ -26,14 +26,11 @@ fn rounded_up(length: f64) -> f64 {
 }
 
 impl Model {
-    /// The period of the slowest oscillation about the equilibrium, if that is not damped away at once.
-    fn natural_period(&self, parameters: &[f64]) -> Option<f64> {
+    /// The two rightmost roots at the equilibrium, as rates.
+    fn leading_roots(&self, parameters: &[f64]) -> Option<Vec<C64>> {
         let roots = self.described(self.equilibrium_near(parameters, &Values::new()).ok()?, 3).ok()?.roots;
-        let roots = roots
-            .iter()
-            .map(|root| C64::new(root.re, root.im))
-            .map(|root| if self.equations().discrete { root.ln() } else { root });
-        roots.take(2).find(|root| root.im > -4.0 * root.re && root.im > 0.0).map(|root| std::f64::consts::TAU / root.im)
+        let roots = roots.iter().take(2).map(|root| C64::new(root.re, root.im));
+        Some(roots.map(|root| if self.equations().discrete { root.ln() } else { root }).collect())
     }
 
     /// The longest delay or median memory, and for a map at least 1.
@@ -47,12 +44,16 @@ impl Model {
         let lag = self.lag_at(parameters)?;
         let lifetime = largest(system.element_ends(parameters).iter().map(|ends| ends[1]));
         let seen = glimpse(self, parameters)?;
-        let until = match (self.natural_period(parameters), seen.means) {
-            (Some(period), _) => 12.0 * period,
+        let roots = self.leading_roots(parameters).unwrap_or_default();
+        let oscillation = roots.iter().find(|root| root.im > -4.0 * root.re && root.im > 0.0);
+        let decay = roots.first().filter(|root| seen.is_cut_short && !discrete && root.re < 0.0);
+        let until = match (oscillation, seen.means) {
+            (Some(root), _) => 12.0 * std::f64::consts::TAU / root.im,
             (None, None) if seen.length > 0.0 => 1.1 * seen.length.min(200.0 * lag.max(1.0)),
             (None, _) if discrete => (1.5 * seen.length).min(100.0),
             (None, _) => Some(1.3 * seen.length).filter(|&length| length > 0.0).unwrap_or(10.0),
         };
+        let until = decay.map_or(until, |root| until.max(-8.0 / root.re));
         let until = rounded_up(until.max(8.0 * lag).max(2.0 * lifetime).max(if discrete { 50.0 } else { 1e-200 }));
         let (transient, duration) =
             if discrete { ((5.0 * until).max(1000.0), (2.0 * until).max(200.0)) } else { (5.0 * until, 1.5 * until) };
