@@ -168,9 +168,9 @@ export const exponents: Recipe<Sweep, Exponents> = {
             return [Number.NaN];
           });
           known.set(value, largest);
+          work.show(gathered(), known.size / values.length);
         },
       );
-      work.show(gathered(), known.size / values.length);
       // Each pass costs as much as all those before it.
       if (performance.now() - began > 4000) break;
     }
