@@ -1,7 +1,7 @@
 /** Accessibility: axe-core in light and dark, and the keyboard alone. */
 import assert from "node:assert/strict";
+import { browserTest, site } from "./browser-test.mjs";
 import { audit, eventually, finished, picture, says, view, write } from "./harness.mjs";
-import { browserTest, site } from "./session.mjs";
 
 for (const colorScheme of ["light", "dark"]) {
   const steps = async (page) => {

@@ -1,8 +1,8 @@
 /** Embeds, in the places where lecturers put them. */
 import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
+import { browserTest, site } from "./browser-test.mjs";
 import { eventually, finished, host, parameterValue, picture, says, slideToStable, view } from "./harness.mjs";
-import { browserTest, site } from "./session.mjs";
 
 const shared = { headers: { "access-control-allow-origin": "*" } };
 const figure = "#embed=1&model=hutchinson&view=verdict,series&sliders=tau";

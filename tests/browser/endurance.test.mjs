@@ -1,7 +1,7 @@
 /** Workers that fail or are cancelled, and memory over a long sitting. */
 import assert from "node:assert/strict";
+import { browserTest, site } from "./browser-test.mjs";
 import { editorText, eventually, finished, says, slideToStable, write } from "./harness.mjs";
-import { browserTest, site } from "./session.mjs";
 
 /** Runs in the page, and through the blob in each worker: lists their wasm memories and the live workers. */
 function watch() {

@@ -1,8 +1,8 @@
 /** What leaves the page as a file, and what enters it as one. */
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
+import { browserTest, site } from "./browser-test.mjs";
 import { dataOf, editorText, eventually, exported, finished, says } from "./harness.mjs";
-import { browserTest, site } from "./session.mjs";
 
 const ode = (level) => `x'=x*(${level}-delay(x,tau))\npar tau=0.1\nx(0)=0.5\n@ delay=5, total=37\ndone\n`;
 const choose = async (page, name, buffer) => {

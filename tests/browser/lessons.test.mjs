@@ -1,8 +1,8 @@
 /** The lessons: every figure drawn, nothing too wide for a phone, no serious fault. And the links of docs/papers.md. */
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
+import { browserTest, site } from "./browser-test.mjs";
 import { audit, finished } from "./harness.mjs";
-import { browserTest, site } from "./session.mjs";
 
 const lessons = readdirSync("www/lessons").flatMap((file) => (file.endsWith(".md") ? file.slice(0, -3) : []));
 

@@ -1,9 +1,9 @@
 /** Links in the browser: the address bar, Copy link, Back, reloads and links from strangers. */
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { browserTest, site } from "./browser-test.mjs";
 import { editorText, eventually, exported, finished, parameterValue, picture, says, view, write } from "./harness.mjs";
 import { readLink, writeLink } from "./link-module.mjs";
-import { browserTest, site } from "./session.mjs";
 
 const inAddress = (page, check) => eventually(async () => check(await readLink(new URL(page.url()).hash)));
 

@@ -1,5 +1,6 @@
 /** The main flow, and what the page does with bad input. */
 import assert from "node:assert/strict";
+import { browserTest, origin, site } from "./browser-test.mjs";
 import {
   dataOf,
   editorText,
@@ -12,7 +13,6 @@ import {
   view,
   write,
 } from "./harness.mjs";
-import { browserTest, origin, site } from "./session.mjs";
 
 browserTest("it opens on a working model, from a sub-folder, and keeps to its origin", async (page) => {
   const addresses = [];

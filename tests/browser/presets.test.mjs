@@ -1,8 +1,8 @@
 /** Every preset opens, and every view that applies to it is drawn. */
 import assert from "node:assert/strict";
 import { presetTexts } from "../../scripts/site.mjs";
+import { browserTest, site } from "./browser-test.mjs";
 import { finished, picture, says } from "./harness.mjs";
-import { browserTest, site } from "./session.mjs";
 
 for (const [id, text] of Object.entries(presetTexts())) {
   const plots = ["series", "roots", "diagram", "portrait"];

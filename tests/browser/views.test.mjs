@@ -1,5 +1,6 @@
 /** Clicks through each view, and checks what it shows against values known from theory. */
 import assert from "node:assert/strict";
+import { browserTest, site } from "./browser-test.mjs";
 import {
   click,
   dataOf,
@@ -13,7 +14,6 @@ import {
   view,
 } from "./harness.mjs";
 import { writeLink } from "./link-module.mjs";
-import { browserTest, site } from "./session.mjs";
 
 const near = (actual, expected, slack) =>
   assert.ok(Math.abs(actual - expected) <= slack, `${actual} is not ${expected}`);
