@@ -229,3 +229,24 @@ fn a_window_that_closes_is_a_point_delay() {
     let phase = std::f64::consts::FRAC_PI_2 * points[0].value;
     assert_close(1.7 * phase.sin() / phase, std::f64::consts::FRAC_PI_2, 1e-9);
 }
+
+#[test]
+fn a_recovery_from_a_crash_is_checked() {
+    // Both states are exp(depth·(cos t − 1)), but neither is a factor of its own rate.
+    let dip = |depth: f64| {
+        let text = format!("u' = -{depth}*sin(t)*v; v' = -{depth}*sin(t)*u; u(0) = 1; v(0) = 1");
+        model(&text).simulate(&options().times([std::f64::consts::TAU])).unwrap()
+    };
+    assert_eq!(dip(7.0).warning, None);
+    assert_close(dip(7.0).values["u"][0], 1.0, 1e-7);
+    assert!(dip(40.0).warning.unwrap().contains("too close to zero"));
+}
+
+#[test]
+fn equal_maxima_do_not_hide_the_period() {
+    for offset in [0.004, 0.3] {
+        let hump = model(&format!("x' = y; y' = -a*x; q = 1 - (x - {offset})^2; a = 1; x(0) = 1; y(0) = 0"));
+        let scan = hump.scan(&options().param("a").values([1.0]).variable("q").transient(0.0).duration(60.0)).unwrap();
+        assert_close(scan.period[0], std::f64::consts::TAU, 1e-6);
+    }
+}

@@ -1,5 +1,6 @@
 //! Runs: the stepper, and the calls that are built on it.
 
+mod crash;
 mod events;
 pub mod exponents;
 mod flow;

@@ -44,6 +44,14 @@ pub struct Watcher {
     trend: f64,
 }
 
+/// A maximum, and the minimum before it or NaN. Maxima alone can mislead: a quantity like S·exp(−S) has the same one
+/// each time that S passes 1, going up or down.
+struct Crest {
+    time: f64,
+    value: f64,
+    trough: f64,
+}
+
 enum Repetition {
     Steady { period: f64, last_turn: [f64; 2] },
     Drifting,
@@ -132,25 +140,33 @@ impl Watcher {
     }
 
     /// The maxima that stand more than `prominence` above the minima beside them.
-    fn maxima(&self, prominence: f64) -> Vec<Extremum> {
+    fn maxima(&self, prominence: f64) -> Vec<Crest> {
         let mut kept: Vec<Extremum> = Vec::new();
         for &extremum in &self.extrema {
             if self.takes_all || kept.pop_if(|last| (last.value - extremum.value).abs() < prominence).is_none() {
                 kept.push(extremum);
             }
         }
-        kept.retain(|extremum| extremum.is_maximum);
-        kept
+        let before = |index: usize| kept.get(index.wrapping_sub(1)).filter(|before| !before.is_maximum);
+        let crest = |(index, &Extremum { time, value, .. }): (usize, &Extremum)| Crest {
+            time,
+            value,
+            trough: before(index).map_or(f64::NAN, |minimum| minimum.value),
+        };
+        kept.iter().enumerate().filter(|entry| entry.1.is_maximum).map(crest).collect()
     }
 
     /// The shortest pattern in which each maximum is like the one a turn later.
-    fn repetition(&self, maxima: &[Extremum]) -> Option<Repetition> {
+    fn repetition(&self, maxima: &[Crest]) -> Option<Repetition> {
         let (count, same) = (maxima.len(), SAME * (self.max - self.min));
+        let dips_differ = |a: &Crest, b: &Crest| (a.trough - b.trough).abs() > 30.0 * same;
         let period_of = |pattern: usize| {
             let turns = (count - 1) / pattern;
             let period = (maxima[count - 1].time - maxima[count - 1 - turns * pattern].time) / turns as f64;
-            let repeats = |(a, b): (&Extremum, &Extremum)| {
-                (a.value - b.value).abs() <= same && (b.time - a.time - period).abs() <= 0.01 * period
+            let repeats = |(a, b): (&Crest, &Crest)| {
+                (a.value - b.value).abs() <= same
+                    && !dips_differ(a, b)
+                    && (b.time - a.time - period).abs() <= 0.01 * period
             };
             let ends = [maxima[0].time - self.window[0], self.window[1] - maxima[count - 1].time];
             let fills_window =
@@ -163,10 +179,10 @@ impl Watcher {
         let first = (count - pattern) % pattern;
         let drift =
             largest((0..pattern).map(|index| maxima[first + index].value - maxima[count - pattern + index].value));
-        let contrast = largest(
-            (count - pattern..count - pattern / 2).map(|index| maxima[index].value - maxima[index + pattern / 2].value),
-        );
-        Some(match drift <= same && (pattern % 2 == 1 || drift <= 0.02 * contrast || contrast == 0.0) {
+        let halves = (count - pattern..count - pattern / 2).map(|index| (&maxima[index], &maxima[index + pattern / 2]));
+        let contrast = largest(halves.clone().map(|(a, b)| a.value - b.value));
+        let are_distinct = drift <= 0.02 * contrast || contrast == 0.0 || { halves }.any(|(a, b)| dips_differ(a, b));
+        Some(match drift <= same && (pattern % 2 == 1 || are_distinct) {
             true => {
                 Repetition::Steady { period, last_turn: [maxima[count - 1 - pattern].time, maxima[count - 1].time] }
             }

@@ -1,7 +1,7 @@
 //! One run, read at any times. Reading never changes the steps.
 
+use super::crash::Crashes;
 use super::flow::Purpose;
-
 use super::lane::Lane;
 use super::setup::Setup;
 use super::stepper::{SPARE, Stepper, Tolerance};
@@ -10,13 +10,15 @@ use crate::model::Model;
 
 pub struct Single {
     pub stepper: Stepper<1>,
+    pub crashes: Crashes,
     /// What `read` last gave.
     pub outputs: Vec<f64>,
 }
 
 impl Single {
     pub fn new(setup: Setup, tolerance: Tolerance) -> Self {
-        Single { outputs: vec![0.0; setup.flow.outputs.output_count()], stepper: Stepper::new(vec![setup], tolerance) }
+        let (outputs, stepper) = (vec![0.0; setup.flow.outputs.output_count()], Stepper::new(vec![setup], tolerance));
+        Single { crashes: Crashes::new(&stepper), outputs, stepper }
     }
 
     /// A run from the model's history.
@@ -35,6 +37,7 @@ impl Single {
                 return false;
             }
             self.stepper.advance();
+            self.crashes.look(&self.stepper);
         }
         true
     }

@@ -44,7 +44,7 @@ pub struct Setup {
     pub flow: Arc<Flow>,
     pub parameters: Vec<f64>,
     pub kernels: Vec<Kernel>,
-    filters: Vec<Filter>,
+    pub(super) filters: Vec<Filter>,
     pub time: f64,
     pub state: Vec<f64>,
     pub history: History,

@@ -8,6 +8,7 @@ use super::setup::Setup;
 use super::stepper::Tolerance;
 use crate::error::{Error, Result};
 use crate::kernel::Kernel;
+use crate::language::print::rounded;
 use crate::limits;
 use crate::model::Model;
 use crate::numerics::{largest, spaced};
@@ -44,6 +45,15 @@ pub fn tolerance(options: &Options, default: f64) -> Result<Tolerance> {
         return Err(Error::new("`rtol` must be from 1e-14 up to 1, and `atol` cannot be negative."));
     }
     Ok(Tolerance { relative, absolute: options.atol.filter(|&absolute| absolute > 0.0) })
+}
+
+/// The first sample at which two runs differ by a hundredth of an output's size.
+fn parting(a: &[Vec<f64>], b: &[Vec<f64>]) -> Option<usize> {
+    let first = |(a, b): (&Vec<f64>, &Vec<f64>)| {
+        let size = largest(a.iter().copied()).min(largest(b.iter().copied()));
+        a.iter().zip(b).position(|(a, b)| (a - b).abs() > 0.01 * size)
+    };
+    a.iter().zip(b).filter_map(first).min()
 }
 
 impl Model {
@@ -84,12 +94,32 @@ impl Model {
         let (parameters, tolerance) = (self.parameter_values(options)?, tolerance(options, DEFAULT_RTOL)?);
         let mut t = self.sample_times(options)?;
         let resolution = resolution(self, &parameters, tolerance.relative)?;
-        let mut run = Single::of(self, &parameters, resolution.level, Purpose::default(), tolerance)?;
-        run.lane().aim(t.last().copied().unwrap_or(0.0), 1.0);
-        let series = run.series(&t);
-        let stopped = run.lane().stopped.take().filter(|_| series[0].len() < t.len());
+        let sampled = |tolerance: Tolerance| -> Result<(Vec<Vec<f64>>, Option<Stop>, bool)> {
+            let mut run = Single::of(self, &parameters, resolution.level, Purpose::default(), tolerance)?;
+            run.lane().aim(t.last().copied().unwrap_or(0.0), 1.0);
+            let series = run.series(&t);
+            let stopped = run.lane().stopped.take().filter(|_| series[0].len() < t.len());
+            Ok((series, stopped, run.crashes.has_recovered))
+        };
+        let (mut series, mut stopped, has_recovered) = sampled(tolerance)?;
+        let mut doubt = None;
+        // A recovery from a crash is checked by a second run, a finer one where that can be had.
+        if has_recovered && tolerance.absolute.is_none() {
+            let relative = if tolerance.relative < 1e-11 { 1e2 } else { 1e-3 } * tolerance.relative;
+            let (other, its_stop, _) = sampled(Tolerance { relative, absolute: None })?;
+            doubt = parting(&series, &other).map(|sample| {
+                format!(
+                    "The run has not converged from t = {} on: another tolerance gives another course. It is chaotic, \
+                     or something fell too close to zero to be followed and then grew again.",
+                    rounded(t[sample])
+                )
+            });
+            if relative < tolerance.relative && other[0].len() >= series[0].len() {
+                (series, stopped) = (other, its_stop);
+            }
+        }
         t.truncate(series[0].len());
-        Ok(Trajectory { t, values: self.named(series), stopped, warning: resolution.warning })
+        Ok(Trajectory { t, values: self.named(series), stopped, warning: resolution.warning.or(doubt) })
     }
 
     /// A run that is stepped by hand, and whose parameters can change on the way.
