@@ -104,8 +104,9 @@ impl Characteristic<'_> {
         roots.into_iter().filter_map(&mut check).take(wanted).collect()
     }
 
-    /// The line that encloses about as many roots as are wanted, and the walk along it.
-    fn enclosure(&mut self, wanted: usize, radius: f64) -> Option<(f64, Walk)> {
+    /// The line that encloses about as many roots as are wanted, and the walk along it. `passed` gets points beside
+    /// the roots that were passed on the way.
+    fn enclosure(&mut self, wanted: usize, radius: f64, passed: &mut Vec<C64>) -> Option<(f64, Walk)> {
         let (spread, system) = (self.spread().max(1e-300), &self.steady.system);
         // Further left, a kernel's transform or the mesh in age has poles.
         let widths = system.element_ends(self.steady.parameters()).into_iter().map(|ends| -3.0 / (ends[1] - ends[0]));
@@ -119,6 +120,7 @@ impl Characteristic<'_> {
         let (mut right, mut stride) = (if self.discrete { 50.0 } else { radius }, 0.3 * radius.min(1.0 / spread));
         while best.count < 2 * wanted && left > 0.999 * limit && self.evaluations < 100_000 {
             let Some(next) = at(self, (left - stride).max(limit)) else { break };
+            passed.extend(best.deepest(wanted.min(best.count + 2)));
             (right, (left, best), stride) = (left, next, (2.0 * stride).min(0.7 / spread));
         }
         for _ in 0..30 {
@@ -132,16 +134,18 @@ impl Characteristic<'_> {
     }
 
     fn enclosed(&mut self, wanted: usize, radius: f64) -> Roots {
-        let Some((left, walk)) = self.enclosure(wanted, radius) else {
+        let mut passed = Vec::new();
+        let Some((left, walk)) = self.enclosure(wanted, radius, &mut passed) else {
             return Roots { list: Vec::new(), is_complete: false };
         };
+        let nearest = walk.deepest(walk.count + 4);
         let beside = walk.dips().chain(&walk.samples).map(|sample| sample.lambda);
         let inside = (0..200).map(|index| {
             let re = left + (walk.radius.min(radius) - left) * scattered(2 * index).powi(2);
             C64::new(re, if index % 4 == 0 { 0.0 } else { walk.radius * scattered(2 * index + 1).powi(2) })
         });
         let (mut list, mut found, budget) = (Vec::new(), 0, self.evaluations + 200_000 / self.steady.size());
-        for seed in beside.chain(inside) {
+        for seed in nearest.into_iter().chain(passed.into_iter().rev()).chain(beside).chain(inside) {
             if found >= walk.count || self.evaluations > budget {
                 break;
             }

@@ -5,7 +5,7 @@
 
 use super::characteristic::{Characteristic, Sample};
 use crate::kernel::Kernel;
-use crate::numerics::{C64, imaginary, real};
+use crate::numerics::{C64, imaginary, real, sort_by_key};
 use std::f64::consts::{PI, TAU};
 
 /// Roots closer to the axis than this share of the radius are on it.
@@ -27,6 +27,13 @@ impl Walk {
             steepness(index) >= steepness(index.wrapping_sub(1)) && steepness(index) > steepness(index + 1)
         };
         self.samples.iter().enumerate().filter(move |entry| is_dip(entry.0)).map(|entry| entry.1)
+    }
+
+    /// That many dips, the steepest first. Far up the line there are shallow ones with no root near.
+    pub fn deepest(&self, count: usize) -> Vec<C64> {
+        let mut dips: Vec<&Sample> = self.dips().collect();
+        sort_by_key(&mut dips, |dip| -dip.slope.norm_sqr());
+        dips.into_iter().take(count).map(|dip| dip.lambda).collect()
     }
 }
 

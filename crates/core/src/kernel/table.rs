@@ -121,16 +121,20 @@ impl Table {
         drops
     }
 
-    /// The smaller of the weight and, integrating by parts, the total variation over |λ|.
+    /// The least of the weight and of what integrating by parts gives, once and twice.
     pub fn bound(&self, left: f64, radius: f64) -> f64 {
-        let (mut weight, mut variation) = (0.0, 0.0);
+        let (mut weight, mut variation, mut bending) = (0.0, 0.0, 0.0);
         for piece in &self.pieces {
             let growth = (-left * if left < 0.0 { piece.hi } else { piece.lo }).exp();
             weight += growth * piece.weight();
-            variation += growth * piece.series.iter().enumerate().map(|(k, c)| 2.0 * k as f64 * c.abs()).sum::<f64>();
+            // On [−1, 1], Pₖ varies by at most 2k. Its slope, with the jumps from zero at both ends, by 3k(k + 1).
+            for (k, c) in piece.series.iter().enumerate().map(|(k, c)| (k as f64, growth * c.abs())) {
+                variation += c * 2.0 * k;
+                bending += c * 3.0 * k * (k + 1.0) * 2.0 / piece.width();
+            }
         }
-        variation += self.drops().iter().map(|(lag, drop)| drop.abs() * (-left * lag).exp()).sum::<f64>();
-        f64::min(weight, variation / radius)
+        let jumps: f64 = self.drops().iter().map(|(lag, drop)| drop.abs() * (-left * lag).exp()).sum();
+        f64::min(weight, (jumps + variation.min(bending / radius)) / radius)
     }
 
     pub fn quantile(&self, share: f64) -> f64 {

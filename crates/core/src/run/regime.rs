@@ -201,7 +201,7 @@ impl Watcher {
         if range <= 10.0 * rtol.max(3e-6) * (self.last.abs() + 0.05 * peak) && !is_growing {
             return Verdict { regime: Regime::Equilibrium, period: f64::NAN, extrema: vec![self.last] };
         }
-        let maxima = self.maxima(0.0);
+        let maxima = self.maxima(SAME * range);
         let count = maxima.len();
         // A shoulder may be a maximum in one period and not in the next, so the second look passes over small ones.
         match self.repetition(&maxima).or_else(|| self.repetition(&self.maxima(0.01 * range))) {
