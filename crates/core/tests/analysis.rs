@@ -290,3 +290,12 @@ fn equilibria_in_a_row_are_all_found() {
         assert_eq!(model(text).equilibria(&options()).unwrap().len(), count, "{text}");
     }
 }
+
+#[test]
+fn asking_for_more_roots_does_not_lose_the_rightmost() {
+    let bell = model("x(t) = 9*memory(x*exp(-x), kernel(exp(-(s - 1.5)^2/0.18)/0.752, 0, inf)); history x = 2");
+    let [few, many] = [1, 12].map(|count| bell.equilibrium(&options().count(count)).unwrap());
+    assert_eq!(many.warning, None);
+    assert!(many.roots.len() > 2);
+    assert_close(many.roots[0].im, few.roots[0].im, 1e-10);
+}

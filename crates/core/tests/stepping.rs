@@ -250,3 +250,16 @@ fn equal_maxima_do_not_hide_the_period() {
         assert_close(scan.period[0], std::f64::consts::TAU, 1e-6);
     }
 }
+
+#[test]
+fn births_keep_their_digits_through_a_crash() {
+    // Between outbreaks x falls below 1e-90. The logarithm of its memory is a second form of the same model.
+    let prey = "y' = y*(1 - y/2) - y*memory(x, gamma(4, 3)); history y = 1";
+    let births = model(&format!("x(t) = 2.5*y*memory(x, gamma(1, a)); a = 2; history x = 0.5; {prey}"));
+    let logarithm = model(&format!("u' = a*(2.5*y - 1); x = 2.5*y*exp(u); a = 2; u(0) = ln(0.5); {prey}"));
+    let watch = options().param("a").values([2.0]).variable("x").transient(1000.0).duration(600.0);
+    let (scan, wanted) = (births.scan(&watch).unwrap(), logarithm.scan(&watch.rtol(1e-10)).unwrap());
+    assert!(0.0 < scan.min[0] && scan.min[0] < 1e-90, "{scan:?}");
+    assert_close(scan.period[0], wanted.period[0], 1e-4);
+    assert_close(scan.max[0], wanted.max[0], 1e-4);
+}

@@ -69,6 +69,8 @@ pub struct Flow {
     pub state_signals: Vec<usize>,
     /// For each of those, whether its rate has it as a factor, so that it never crosses zero.
     pub keeps_sign: Vec<bool>,
+    /// See `fading::proportional`.
+    pub proportional: Vec<bool>,
     /// The signal of each record; `None` for a watched definition.
     pub record_signals: Vec<Option<usize>>,
     /// For each tap, its filter's first state.
@@ -339,6 +341,7 @@ impl<'a> Builder<'a> {
             lookups,
             state_signals: self.state_signals,
             keeps_sign,
+            proportional: super::fading::proportional(system),
             record_signals: self.record_signals,
             offsets: self.offsets,
             watched,

@@ -3,6 +3,7 @@
 mod crash;
 mod events;
 pub mod exponents;
+mod fading;
 mod flow;
 pub mod history;
 mod lane;

@@ -3,6 +3,7 @@
 //! A step lands on each breakpoint. One that is longer than a delay reads its own interpolant, and is iterated.
 //! After `advance`, a lane that `moved` has its last step's interpolant at hand until the next call.
 
+use super::fading::Fading;
 use super::flow::Flow;
 use super::history::Segment;
 use super::lane::Lane;
@@ -44,7 +45,8 @@ pub struct Stepper<const L: usize> {
     /// The square of each lane's error in the try in hand, in units of the tolerance.
     pub(super) errors: [f64; L],
     /// Some lane needs attending to.
-    has_event: bool,
+    pub(super) has_event: bool,
+    pub(super) fading: Option<Fading<L>>,
     /// The derived records at the inner nodes.
     pub(super) inner: [Vec<[f64; L]>; 4],
     /// Room for the times and the values of a lookup.
@@ -96,6 +98,7 @@ impl<const L: usize> Stepper<L> {
             step: [0.0; L],
             errors: [0.0; L],
             has_event: true,
+            fading: None,
             frames: from_fn(|_| frame.clone()),
             slopes: from_fn(|_| vec![[0.0; L]; outputs]),
             quintics: vec![[[0.0; L]; 6]; flow.records.len()],
@@ -107,6 +110,7 @@ impl<const L: usize> Stepper<L> {
             peak,
             flow,
         };
+        stepper.fading = Fading::of(&stepper).filter(|_| tolerance.absolute.is_none());
         stepper.begin();
         stepper
     }
@@ -163,6 +167,9 @@ impl<const L: usize> Stepper<L> {
             return self.iterate();
         }
         self.commit();
+        if self.fading.is_some() {
+            self.fade();
+        }
         if self.has_event {
             self.attend();
         }
