@@ -6,7 +6,7 @@ import { own, type Range, without } from "../lab/state.ts";
 import { evenly } from "../plot/figure.ts";
 import { messageOf } from "../support/dom.ts";
 import { assignment } from "../support/format.ts";
-import { background } from "../work/pool.ts";
+import { background, brief } from "../work/pool.ts";
 import { inChunks, inLanes } from "./lanes.ts";
 
 /** The part of the parameter's axis that the diagram shows. */
@@ -36,6 +36,7 @@ export function changesStability(branch: Branch, point: Bifurcation): boolean {
 }
 
 export const branches: Recipe<BifurcationsOptions, { param: string; all: Branch[] }> = {
+  pool: brief,
   input: wholeRange,
   compute: async (input, work) => ({ param: input.param, all: await work.run("branches", input) }),
 };
@@ -101,6 +102,8 @@ export interface Scanned {
 /** The engine runs this many values side by side. */
 const lanes = 8;
 const coarseCount = 4 * lanes;
+/** In milliseconds. A sweep that has taken this long is not refined, however coarse it is. */
+const longestSweep = 12_000;
 
 export const scan: Recipe<Sweep & { variable: string }, Scanned> = {
   input: (scene) => ({ ...sweepOf(scene), variable: scene.variable }),
@@ -109,8 +112,14 @@ export const scan: Recipe<Sweep & { variable: string }, Scanned> = {
     const { transient, duration } = await work.run("scales", { params });
     const options = { params, param, variable, transient, duration };
     const add = async (values: number[]) => {
-      const { regime, extrema, stopped, warning } = await work.run("scan", { ...options, values });
-      const runs = values.map((value, i) => ({ value, regime: regime[i], extrema: extrema[i], stopped: stopped[i] }));
+      const { regime, extrema, max, stopped, warning } = await work.run("scan", { ...options, values });
+      const runs = values.map((value, i) => ({
+        value,
+        regime: regime[i],
+        // A run that creeps has no extrema, and would leave a gap.
+        extrema: regime[i] === "unsettled" && extrema[i].length === 0 ? [max[i]] : extrema[i],
+        stopped: stopped[i],
+      }));
       result = {
         ...result,
         runs: [...result.runs.filter(({ value }) => !values.includes(value)), ...runs],
@@ -118,8 +127,13 @@ export const scan: Recipe<Sweep & { variable: string }, Scanned> = {
       };
     };
     const began = performance.now();
-    await inLanes(inChunks(evenly(range, coarseCount), lanes * Math.ceil(4 / background.size)), add);
+    await inLanes(inChunks(evenly(range, coarseCount), lanes * Math.ceil(4 / background.size)), async (values) => {
+      await add(values);
+      // Part of a quick pass would only flicker.
+      if (performance.now() - began > 2000) work.show(result, 0);
+    });
     const cost = performance.now() - began;
+    if (cost > longestSweep) return result;
     // A costly model gets fewer values, so that its diagram is still finished in seconds.
     const finer = cost < 600 ? 16 : cost < 2000 ? 8 : 4;
     const all = evenly(range, (coarseCount - 1) * finer + 1);
@@ -157,7 +171,7 @@ export const exponents: Recipe<Sweep, Exponents> = {
       return { param, values: done, largest: done.map((value) => known.get(value) ?? Number.NaN), failure };
     };
     const began = performance.now();
-    for (const stride of [8, 4, 2, 1]) {
+    for (const stride of [32, 16, 8, 4, 2, 1]) {
       await inLanes(
         values.filter((value, index) => index % stride === 0 && !known.has(value)),
         async (value) => {
@@ -172,7 +186,7 @@ export const exponents: Recipe<Sweep, Exponents> = {
         },
       );
       // Each pass costs as much as all those before it.
-      if (performance.now() - began > 4000) break;
+      if (performance.now() - began > (stride > 8 ? longestSweep : 4000)) break;
     }
     return gathered();
   },

@@ -4,7 +4,7 @@ import type { Values } from "../../js/types.ts";
 import type { Recipe, Scene } from "../lab/lab.ts";
 import { own } from "../lab/state.ts";
 import type { Glance, GlanceOptions } from "../work/jobs.ts";
-import { foreground } from "../work/pool.ts";
+import { brief, foreground, type Pool } from "../work/pool.ts";
 
 const [usualSamples, mostSamples] = [1500, 20_000];
 
@@ -42,8 +42,9 @@ export const glance: Recipe<GlanceOptions, Glance> = {
   },
 };
 
-function behaviourFor(length: (scene: Scene) => number | undefined) {
+function behaviourFor(length: (scene: Scene) => number | undefined, pool?: Pool) {
   const recipe: Recipe<{ params: Values; variable: string; duration?: number }, Behaviour> = {
+    pool,
     input: (scene) => ({ params: scene.values, variable: scene.variable, duration: length(scene) }),
     async compute(input, work) {
       if (work.previous) await work.rest();
@@ -53,11 +54,12 @@ function behaviourFor(length: (scene: Scene) => number | undefined) {
   return recipe;
 }
 
-export const behaviour = behaviourFor(() => undefined);
+export const behaviour = behaviourFor(() => undefined, brief);
 /** A return map needs hundreds of maxima to show its shape. */
 export const longBehaviour = behaviourFor(({ model }) => 30 * model.scales.duration);
 
 export const characteristic: Recipe<{ params: Values }, Characteristic> = {
+  pool: brief,
   input: ({ values }) => ({ params: values }),
   compute: (input, work) => work.run("characteristic", input),
 };
@@ -68,12 +70,14 @@ export const ageProfiles: Recipe<{ params: Values; until: number }, AgeProfile[]
 };
 
 export const kernels: Recipe<{ params: Values }, KernelView[]> = {
+  pool: brief,
   input: ({ values }) => ({ params: values }),
   compute: (input, work) => work.run("kernels", input),
 };
 
 /** Cohen's reduction of the first kernel that allows it. Opening the result offers the next. */
 export const reduction: Recipe<{ params: Values; stages: number }, Reduction> = {
+  pool: brief,
   input: ({ values, stages }) => ({ params: values, stages }),
   async compute({ params, stages }, work) {
     const kernel = (await work.run("kernels", { params })).findIndex(({ reducible }) => reducible);

@@ -35,13 +35,14 @@ export class Card {
   }
 
   render(scene: Scene) {
-    const { basis, extras = [], notes = [] } = this.#mounted.render(scene);
+    const { basis, blank, extras = [], notes = [] } = this.#mounted.render(scene);
     const all = [...basis, ...extras];
     this.element.setAttribute("aria-busy", String(all.some(({ done }) => !done)));
     this.element.toggleAttribute(
       "data-stale",
       basis.some(({ fresh }) => !fresh),
     );
+    this.element.toggleAttribute("data-blank", blank ?? basis.some((status) => status.blank));
     const progress = all.reduce((sum, status) => sum + status.progress, 0) / all.length;
     this.#progress.style.scale = `${Math.max(0.04, progress || 0)} 1`;
     const texts = [...all.map(({ error }) => error), ...notes].filter((note): note is string => Boolean(note));

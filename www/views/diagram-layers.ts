@@ -3,7 +3,7 @@ import type { Branch } from "../../js/calls.ts";
 import type { Bifurcation, Cycle, Cycles, HopfPoint, Regime } from "../../js/types.ts";
 import { changesStability, oscillates, placeOf, type Scanned } from "../analyses/along.ts";
 import type { Range } from "../lab/state.ts";
-import { evenly, type Layer, runsOf } from "../plot/figure.ts";
+import { evenly, extent, type Layer, runsOf } from "../plot/figure.ts";
 import { assignment, number } from "../support/format.ts";
 import { kindNames, pointInWords } from "./wording.ts";
 
@@ -39,9 +39,14 @@ export function equilibriumLayers({ variable }: Diagram, branch: Branch): Layer[
 function squareRootLaw(
   { variable, range }: Diagram,
   { value, state, amplitude, side, criticality }: HopfPoint,
+  families: Cycles[],
 ): Layer[] {
   if (!amplitude || !side) return [];
-  const reach = 0.12 * (range[1] - range[0]);
+  const usual = 0.12 * (range[1] - range[0]);
+  // Where the cycles soon turn back, as at a canard, a longer curve would promise cycles that are not there.
+  const offsets = families.flatMap(({ points }) => points.map((cycle) => cycle.value - value));
+  const furthest = side === "above" ? extent(offsets)[1] : -extent(offsets)[0];
+  const reach = furthest > 0 ? Math.min(usual, 2 * furthest) : usual;
   const steps = evenly([-1, 1], 41);
   const x = steps.map((step) => value + (side === "above" ? reach : -reach) * step * step);
   const y = steps.map((step) => state[variable] + (amplitude[variable] / 2) * Math.sqrt(reach) * step);
@@ -49,7 +54,7 @@ function squareRootLaw(
   return [{ shape, x, y, colour: "purple", size: 1.25, name: "amplitude predicted by l1", legend: "predicted by l1" }];
 }
 
-export function specialLayers(diagram: Diagram, branch: Branch): Layer[] {
+export function specialLayers(diagram: Diagram, branch: Branch, families: Cycles[]): Layer[] {
   const { special } = branch;
   // Where an equilibrium that is unstable already gains more unstable roots, nothing is seen to change.
   const matters = (point: Bifurcation) => !oscillates(point) || changesStability(branch, point);
@@ -69,7 +74,7 @@ export function specialLayers(diagram: Diagram, branch: Branch): Layer[] {
     ...special
       .filter(oscillates)
       .filter(matters)
-      .flatMap((point) => squareRootLaw(diagram, point)),
+      .flatMap((point) => squareRootLaw(diagram, point, families)),
     ...points,
   ];
 }

@@ -59,14 +59,14 @@ function figureOf(scene: Scene, diagram: Diagram, all: Branch[], families: Cycle
     x: { label: symbol(diagram.param), range: diagram.range },
     y: { label: labelOf(scene, diagram.variable), range },
     layers: [
-      legendEntry("line", "blue", "equilibrium"),
-      ...(scene.model.outline.discrete ? [] : [legendEntry("line", "green", "cycle")]),
-      legendEntry("dashed", "muted", "unstable"),
+      ...(all.length > 0 ? [legendEntry("line", "blue", "equilibrium")] : []),
+      ...(orbits.length > 0 ? [legendEntry("line", "green", "cycle")] : []),
+      ...(all.length > 0 ? [legendEntry("dashed", "muted", "unstable")] : []),
       { ...settled, legend: "simulated" },
       unsettled,
       ...equilibria.flat(),
       ...orbits,
-      ...all.flatMap((branch) => specialLayers(diagram, branch)),
+      ...all.flatMap((branch) => specialLayers(diagram, branch, families)),
       {
         ...{
           shape: "specks",
@@ -93,9 +93,12 @@ function exponentFigure(scene: Scene, { moveTo }: Diagram, { param, values, larg
   const grows = greatest * scene.model.scales.duration > 2;
   const ranked = largest.filter(Number.isFinite).sort((a, b) => a - b);
   const floor = Math.max(least, grows ? -greatest : 1.5 * Math.min(0, ranked[Math.floor(ranked.length / 10)] ?? 0));
+  // An exponent too small to tell in a run must not fill the frame and pass for chaos.
+  const faint = 0.1 / scene.model.scales.duration;
+  const frame = Math.max(greatest, -floor) < faint ? [-faint, faint] : [floor, greatest, 0, -0.2 * floor];
   return {
     x: { label: symbol(param), range: shownRange(scene) },
-    y: { label: "exponent", range: around([floor, greatest, 0, -0.2 * floor]) },
+    y: { label: "exponent", range: around(frame) },
     layers: [
       { shape: "band", x: everywhere, y: [0, Infinity], colour: "red", opacity: 0.07 },
       { shape: "line", x: everywhere, y: [0, 0], colour: "muted", size: 1 },
@@ -135,13 +138,15 @@ export const diagramView: View = {
         const fits = simulated.result?.param === scene.param && simulated.result.variable === scene.variable;
         const scanned = fits ? simulated.result : undefined;
         const orbits = periodic?.fresh ? periodic.result : undefined;
-        if (all || scanned || simulated.error) {
+        const drawn = Boolean(all || scanned || simulated.error);
+        if (drawn) {
           const madeFrom = [all, scanned, orbits, scene.variable, ...diagram.range, ...shownRange(scene)];
           plot.show(madeFrom, () => figureOf(scene, diagram, all ?? [], orbits?.families ?? [], scanned), cursor);
         }
         under.element.hidden = !scene.views.includes("exponent");
         const growth = under.element.hidden ? undefined : lab.ask(exponents, scene);
         under.element.classList.toggle("stale", !growth?.fresh);
+        under.element.toggleAttribute("data-blank", Boolean(growth?.blank));
         const { result } = growth ?? {};
         if (result && growth?.fresh) under.show([result], () => exponentFigure(scene, diagram, result), cursor);
         const failed = scanned?.runs.find((run) => run.stopped);
@@ -154,7 +159,9 @@ export const diagramView: View = {
             : result?.failure,
         ];
         const present = <Item>(items: (Item | undefined)[]) => items.filter((item) => item !== undefined);
-        return { basis: present([steady, simulated]), extras: present([periodic, growth]), notes };
+        // Branches that are up to date need not stay faded until a slow scan joins them.
+        const [basis, awaited] = all && !scanned ? [[steady], [simulated]] : [[steady, simulated], []];
+        return { basis: present(basis), blank: !drawn, extras: present([...awaited, periodic, growth]), notes };
       },
     };
   },

@@ -17,6 +17,13 @@ function holdHeight(box: HTMLElement): () => void {
   return release;
 }
 
+/** Like `setText`, but no line breaks within `x = 1`. */
+function setWords(node: HTMLElement, text: string) {
+  if (node.textContent === text) return;
+  const parts = text.split(/(\S{1,12} = \S{1,14})/);
+  node.replaceChildren(...parts.map((part, index) => (index % 2 ? element("span", { class: "whole" }, part) : part)));
+}
+
 export const verdictView: View = {
   title: "Verdict",
   size: "full",
@@ -39,16 +46,18 @@ export const verdictView: View = {
         const agrees = Object.keys(values).every((name) => name === scene.param || values[name] === scene.values[name]);
         const ready = !along || (along.fresh && agrees);
         reason.classList.toggle("stale", !ready);
+        reason.toggleAttribute("data-blank", Boolean(along?.blank));
         if (present.result || present.error)
           rewrite([present.result, ready && along?.result, ready], () => {
-            setText(headline, equilibrium ? equilibriumInWords(scene, equilibrium) : (error ?? ""));
+            setWords(headline, equilibrium ? equilibriumInWords(scene, equilibrium) : (error ?? ""));
             if (!equilibrium) setText(reason, "");
             else if (ready) {
               const thresholds = thresholdsInWords({ ...scene, values }, equilibrium, along?.result?.all ?? []);
-              setText(reason, thresholds || leadingRootInWords(scene, equilibrium));
+              setWords(reason, thresholds || leadingRootInWords(scene, equilibrium));
             }
           });
         outcome.classList.toggle("stale", !settled.fresh);
+        outcome.toggleAttribute("data-blank", settled.blank);
         if (settled.fresh) setText(outcome, settled.result ? behaviourInWords(scene, settled.result, equilibrium) : "");
         if (present.result || present.error) {
           const chaotic = settled.fresh && settled.result?.regime === "chaotic";
@@ -56,7 +65,9 @@ export const verdictView: View = {
           setText(badge, badge.dataset.kind.replace("none", "no equilibrium"));
         }
         // A failure along the parameter is the diagram's to report.
-        const extras = along ? [settled, { ...along, fresh: along.fresh, error: undefined }] : [settled];
+        const extras = along
+          ? [settled, { ...along, fresh: along.fresh, blank: along.blank, error: undefined }]
+          : [settled];
         return { basis: [present], extras, notes: [equilibrium?.warning, settled.result?.warning] };
       },
     };

@@ -11,6 +11,8 @@ import type { Status } from "../work/analysis.ts";
 export interface Report {
   /** What the view is drawn from. While any is out of date, the view is dimmed. */
   basis: Status[];
+  /** It shows nothing of this model yet. By default, that is so while any of its basis is blank. */
+  blank?: boolean;
   /** What it adds when ready. */
   extras?: Status[];
   /** Warnings and the reasons why something stopped. */

@@ -16,6 +16,8 @@ export interface Work<Result> {
 export interface Status {
   /** The result or error belongs to the present input. */
   fresh: boolean;
+  /** Nothing has come yet for this model, so anything on show belongs to another. */
+  blank: boolean;
   done: boolean;
   progress: number;
   error?: string;
@@ -42,6 +44,10 @@ export class Analysis<Input, Result> implements Status {
 
   get fresh() {
     return this.#shownKey === this.#wanted?.key;
+  }
+
+  get blank() {
+    return this.#shownKey === undefined;
   }
 
   want(text: string, input: Input): this {

@@ -101,4 +101,6 @@ export class Pool {
 
 /** Kept free for what must follow a slider frame by frame. */
 export const foreground = new Pool(1);
+/** For single answers, such as the verdict's, which must not queue behind a sweep of a costly model. */
+export const brief = new Pool(2);
 export const background = new Pool(Math.min(6, Math.max(2, (navigator.hardwareConcurrency || 2) - 1)));
