@@ -4,7 +4,7 @@ import type { Bifurcation, Equilibrium } from "../../js/types.ts";
 import { changesStability, oscillates, placeOf } from "../analyses/along.ts";
 import { distanceBetween } from "../analyses/present.ts";
 import type { Scene } from "../lab/lab.ts";
-import { assignment, complexPair, number, symbol } from "../support/format.ts";
+import { assignment, complexPair, number, rounded, symbol } from "../support/format.ts";
 import { labelOf } from "./series.ts";
 import { stabilityOf } from "./view.ts";
 
@@ -72,6 +72,7 @@ export function thresholdsInWords(
   const place = locate(branches, values[param], equilibrium);
   if (!place) return "";
   const { branch, index } = place;
+  const width = bounds[param][1] - bounds[param][0];
   const turning = branch.special.filter((point) => changesStability(branch, point));
   turning.sort((a, b) => placeOf(branch, a) - placeOf(branch, b));
   const sides = [
@@ -83,17 +84,29 @@ export function thresholdsInWords(
     if (stabilityOf(equilibrium) === "marginal" || branch.points.some(({ stable }) => stable !== equilibrium.stable))
       return "";
     const span = branch.points.map(({ value }) => value).sort((a, b) => a - b);
-    return `It stays so for ${symbol(param)} from ${number(span[0])} to ${number(span[span.length - 1])}.`;
+    // A branch stops just short of a zero at which the model degenerates.
+    const [from, to] = [span[0], span[span.length - 1]].map((end) => (Math.abs(end) < 1e-6 * width ? 0 : end));
+    return `It stays so for ${symbol(param)} between ${number(from)} and ${number(to)}.`;
   }
   const clauses = points.map((point) => {
     const below = point.value <= values[param];
     const verb = equilibrium.stable ? (below ? "gained" : "loses") : below ? "lost" : "gains";
     const words = stabilityOf(equilibrium) === "marginal" ? "changes" : verb;
     // A threshold at zero is found to rounding error, which is small next to the slider's range.
-    const value = Math.abs(point.value) < 1e-10 * (bounds[param][1] - bounds[param][0]) ? 0 : point.value;
+    const value = Math.abs(point.value) < 1e-10 * width ? 0 : point.value;
+    // Beyond a fold there is no equilibrium left to be stable or unstable.
+    if (point.kind === "fold")
+      return `${below ? "appeared" : "vanishes"} at ${assignment(param, value)} in a ${pointInWords(point)}`;
     return `${words} stability at ${assignment(param, value)} ${point.kind === "branch" ? "at" : "in"} a ${pointInWords(point)}`;
   });
   return `It ${clauses.join(", and ")}.`;
+}
+
+/** A positive value, to the decimal place of its error's first digit. */
+function withError(value: number, error: number): string {
+  const place = (size: number) => Math.floor(Math.log10(size));
+  const digits = Math.min(5, Math.max(1, place(value) - place(rounded(error, 1)) + 1));
+  return `${value < 1e-4 ? number(value, digits) : value.toPrecision(digits)} ± ${number(error, 1)}`;
 }
 
 export function behaviourInWords(
@@ -109,10 +122,13 @@ export function behaviourInWords(
       const there = equilibrium && Math.abs(max - equilibrium.state[scene.variable]) <= slack;
       return `${subject} settles at ${level(scene, scene.variable, there ? equilibrium.state[scene.variable] : max)}.`;
     }
-    case "periodic":
-      return `${subject} settles on a cycle of period ${number(period)}, ${span}.`;
+    case "periodic": {
+      // Round a centre, as in Lotka and Volterra's model, a run is on its cycle from the start.
+      const verb = equilibrium && stabilityOf(equilibrium) === "marginal" ? "follows" : "settles on";
+      return `${subject} ${verb} a cycle of period ${number(period)}, ${span}.`;
+    }
     case "chaotic":
-      return `${subject} is chaotic, ${span}: the largest Lyapunov exponent is ${number(exponent, 2)} ± ${number(exponentError, 1)}.`;
+      return `${subject} is chaotic, ${span}: the largest Lyapunov exponent is ${withError(exponent, exponentError)}.`;
     case "quasi-periodic":
       return `${subject} is quasi-periodic, ${span}.`;
     case "aperiodic":
