@@ -99,6 +99,7 @@ export class Plot {
       this.#reset.hidden = !zoom;
       this.#hover();
       this.element.toggleAttribute("data-drawn", Boolean(figure && surface));
+      this.element.toggleAttribute("data-empty", !figure);
       if (!figure || !surface) return;
       const ranged: Figure = zoom
         ? { ...figure, x: { ...figure.x, range: [zoom[0], zoom[1]] }, y: { ...figure.y, range: [zoom[2], zoom[3]] } }

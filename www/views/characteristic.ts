@@ -2,7 +2,7 @@
 import type { Characteristic } from "../../js/calls.ts";
 import type { Equilibrium } from "../../js/types.ts";
 import { characteristic, glance } from "../analyses/present.ts";
-import { element, whenChanged } from "../support/dom.ts";
+import { element, setText, whenChanged } from "../support/dom.ts";
 import { complexPair, number, symbol } from "../support/format.ts";
 import { shrinkToFit, typeset } from "../support/typeset.ts";
 import type { View } from "./view.ts";
@@ -57,10 +57,10 @@ export const characteristicView: View = {
   size: "half",
   mount(lab) {
     const formula = element("div", { class: "formulas", tabindex: "0", role: "group", "aria-label": this.title });
-    const details = element("div");
+    const [gloss, details] = [caption(""), element("div")];
     const update = whenChanged();
     return {
-      content: [element("div", { class: "heading" }, element("h2", {}, this.title)), formula, details],
+      content: [element("div", { class: "heading" }, element("h2", {}, this.title)), formula, gloss, details],
       render(scene) {
         const analysis = lab.ask(characteristic, scene);
         const { result } = analysis;
@@ -69,7 +69,10 @@ export const characteristicView: View = {
         if (result || analysis.error)
           update([result, equilibrium], () => {
             const { latex, polynomial, frauenthal } = result ?? {};
-            lab.firstPlot.then(() => typeset(formula, latex ?? "")).then(() => shrinkToFit(formula));
+            // Words that explain a symbol are set apart, where they can wrap.
+            const [, maths = latex, name, words] = /^(.*),\\quad (\w): \\text\{([^{}]*)\}$/.exec(latex ?? "") ?? [];
+            setText(gloss, words ? `${name} is ${words}.` : "");
+            lab.firstPlot.then(() => typeset(formula, maths ?? "")).then(() => shrinkToFit(formula));
             const parts = [
               ...(polynomial ? polynomialOf(polynomial) : []),
               ...(frauenthal ? frauenthalOf(frauenthal) : []),

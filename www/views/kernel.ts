@@ -38,6 +38,8 @@ function figureOf(all: KernelView[], stages: number, chain?: Reduction): Figure 
   };
 }
 
+const closedWindow = "The window has no width here, so all of its weight is at one time: the memory is a point delay.";
+
 export const kernelView: View = {
   title: "Memory kernel",
   size: "narrow",
@@ -71,13 +73,15 @@ export const kernelView: View = {
         openChain.disabled = !chain || !reduced.fresh;
         text = chain?.text ?? "";
         if (all || analysis.error) {
-          plot.show([all, chain], () => all && figureOf(all, scene.stages, chain));
+          // The engine lists no kernel for a window that has closed.
+          const closed = all?.length === 0;
+          plot.show([all, chain], () => (all && !closed ? figureOf(all, scene.stages, chain) : undefined));
           const moments =
             all?.slice(0, 3).map(({ mean, mass }) => `Mean delay ${number(mean)}, total weight ${number(mass)}.`) ?? [];
           const fit = chain
             ? [`The chain differs from the kernel by ${number(100 * chain.error, 2)}% of its weight.`]
             : [];
-          setText(caption, [...moments, ...fit].join(" "));
+          setText(caption, closed ? closedWindow : [...moments, ...fit].join(" "));
         }
         return { basis: reduced ? [analysis, reduced] : [analysis] };
       },

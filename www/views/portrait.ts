@@ -13,29 +13,31 @@ function figureOf(scene: Scene, { t, values, stopped }: Trajectory, shift: numbe
   const [x, y] = other
     ? [values[first], values[other]]
     : [values[first].subarray(shift), values[first].subarray(0, -shift)];
+  const { discrete } = scene.model.outline;
   const [name, lag] = [symbol(first), t.length > 1 ? ` − ${number(shift * (t[1] - t[0]))}` : ""];
-  const delayed = scene.model.outline.discrete
-    ? [`${name}[n]`, `${name}[n${lag}]`]
-    : [`${name}(t)`, `${name}(t${lag})`];
+  const age = labelOf(scene, first) === name ? "" : ", 0";
+  const delayed = discrete ? [`${name}[n]`, `${name}[n${lag}]`] : [`${name}(t${age})`, `${name}(t${lag}${age})`];
   const [across, up] = other ? [labelOf(scene, first), labelOf(scene, other)] : delayed;
   // The later half is drawn stronger, so that what the run settles to stands out from how it got there.
   const half = Math.floor(x.length / 2);
+  // A map jumps, and lines between its points would hide the curve that they lie on.
+  const shape = discrete ? "disc" : "line";
   const layers: Layer[] = [
     {
-      shape: "line",
+      shape,
       x: x.subarray(0, half + 1),
       y: y.subarray(0, half + 1),
       colour: "blue",
       opacity: 0.4,
-      size: 1.25,
+      size: discrete ? 2 : 1.25,
       name: "first half",
     },
     {
-      shape: "line",
+      shape,
       x: x.subarray(half),
       y: y.subarray(half),
       colour: "blue",
-      size: 1.75,
+      size: discrete ? 2 : 1.75,
       name: "second half",
       legend: "run",
     },

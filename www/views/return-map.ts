@@ -1,4 +1,4 @@
-/** Each maximum of the settled run against the one before. */
+/** Each maximum of the settled run against the one before; for a map, each value. */
 import type { Behaviour } from "../../js/calls.ts";
 import { longBehaviour } from "../analyses/present.ts";
 import type { Scene } from "../lab/lab.ts";
@@ -9,26 +9,31 @@ import { labelOf } from "./series.ts";
 import type { View } from "./view.ts";
 
 function figureOf(scene: Scene, { maxima, regime, min, max }: Behaviour): Figure | undefined {
-  if (regime === "equilibrium" || maxima.length < 2) return undefined;
+  if (regime === "equilibrium" || regime === "stopped" || maxima.length < 2) return undefined;
   // A cycle's maxima may differ only by rounding, so its whole swing sets the scale.
   const range = around(maxima, regime === "periodic" ? [min, max] : []);
   const [x, y] = [maxima.slice(0, -1), maxima.slice(1)];
+  const label = labelOf(scene, scene.variable);
+  const [across, up, name] = scene.model.outline.discrete
+    ? [`${label}[n]`, `${label}[n + 1]`, "values"]
+    : [`maximum of ${label}`, "next maximum", "maxima"];
   return {
-    x: { label: `maximum of ${labelOf(scene, scene.variable)}`, range },
-    y: { label: "next maximum", range },
+    x: { label: across, range },
+    y: { label: up, range },
     layers: [
       { shape: "line", x: range, y: range, colour: "muted", size: 1, legend: "no change" },
-      { shape: "disc", x, y, colour: "blue", size: regime === "periodic" ? 4 : 1.6, name: "maxima", legend: "maxima" },
+      { shape: "disc", x, y, colour: "blue", size: regime === "periodic" ? 4 : 1.6, name, legend: name },
     ],
-    summary: `${x.length} pairs of successive maxima.`,
+    summary: `${x.length} pairs of successive ${name}.`,
   };
 }
 
-const readings: Partial<Record<Behaviour["regime"], string>> = {
-  equilibrium: "The run settles at an equilibrium, so it has no maxima.",
-  periodic: "A cycle gives one point for each of its peaks.",
-  unsettled: "The run has not settled, so any maxima are still drifting.",
-};
+const readings = (discrete: boolean): Partial<Record<Behaviour["regime"], string>> => ({
+  equilibrium: `The run settles at an equilibrium, so it has no ${discrete ? "return map" : "maxima"}.`,
+  periodic: `A cycle gives one point for each of its ${discrete ? "steps" : "peaks"}.`,
+  stopped: "The run stopped before it was seen to settle.",
+  unsettled: "The run has not settled, so any points are still drifting.",
+});
 
 export const returnView: View = {
   title: "Return map",
@@ -43,7 +48,7 @@ export const returnView: View = {
         const { result } = analysis;
         if (analysis.fresh) {
           plot.show([result], () => result && figureOf(scene, result));
-          setText(caption, result ? (readings[result.regime] ?? "") : "");
+          setText(caption, result ? (readings(scene.model.outline.discrete)[result.regime] ?? "") : "");
         }
         return { basis: [analysis], notes: [result?.stopped?.message, result?.warning] };
       },

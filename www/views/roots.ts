@@ -46,10 +46,13 @@ export function unitCircleFigure(points: Layer[], summary: string): Figure {
   };
 }
 
-function halfPlaneFigure(roots: Complex[], points: Layer[], summary: string): Figure {
+function halfPlaneFigure(roots: Complex[], points: Layer[], summary: string, until: number): Figure {
   // Roots far to the left say little, and would squeeze those that cross.
   const scale = Math.max(0, ...roots.slice(0, 2).map(({ re, im }, index) => Math.hypot(re, im) / (1 + 9 * index)));
-  const framed = roots.slice(0, 4).filter(({ re }, index) => index === 0 || re > -12 * scale);
+  // In a stiff model the second root would push a leading one that decays within the run onto the axis.
+  const leading = roots[0] ? Math.hypot(roots[0].re, roots[0].im) : 0;
+  const stiff = leading * until > 1 && roots[1]?.re < -100 * leading;
+  const framed = roots.slice(0, stiff ? 1 : 4).filter(({ re }, index) => index === 0 || re > -12 * scale);
   const [left, right] = extent(
     [0],
     framed.map(({ re }) => re),
@@ -58,7 +61,7 @@ function halfPlaneFigure(roots: Complex[], points: Layer[], summary: string): Fi
   const width = Math.max(right - left, 0.02 * height) || 1;
   return {
     x: {
-      label: "Re λ",
+      label: stiff ? `Re λ (next root at ${number(roots[1].re, 3)})` : "Re λ",
       range: [Math.min(left, -0.5 * width) - 0.12 * width, Math.max(right + 0.12 * width, 0.3 * width)],
     },
     y: { label: "Im λ", range: height > 0 ? [-1.15 * height, 1.15 * height] : [-width, width] },
@@ -88,7 +91,7 @@ export const rootsView: View = {
           const points = markers(equilibrium);
           return scene.model.outline.discrete
             ? unitCircleFigure(points, summary)
-            : halfPlaneFigure(roots, points, summary);
+            : halfPlaneFigure(roots, points, summary, scene.model.scales.until);
         };
         if (analysis.result || analysis.error) plot.show([equilibrium], build);
         return { basis: [analysis], notes: [error, equilibrium?.warning] };
