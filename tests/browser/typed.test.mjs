@@ -54,14 +54,19 @@ browserTest("a window that closes is called a point delay, and opens again", asy
   await view(page, "kernel").locator("canvas").waitFor();
 });
 
-browserTest("a map's return map is of its values, and its portrait is of points", async (page) => {
-  await open(page, logistic, ["portrait", "return"]);
-  await finished(page, "return");
-  assert.match(await drawing(page, "return"), /x\[n \+ 1\]/);
-  const pairs = (await dataOf(page, "return")).filter(([name]) => name === "values");
-  assert.ok(pairs.length > 100 && pairs.every(([, x, next]) => Math.abs(3.7 * x * (1 - x) - next) < 1e-6));
-  assert.ok((await drawing(page, "portrait")).split("<circle").length > 40);
-});
+browserTest(
+  "a map's return map is of its values unless it has a delay, and its portrait is of points",
+  async (page) => {
+    await open(page, logistic, ["portrait", "return"]);
+    await finished(page, "return");
+    assert.match(await drawing(page, "return"), /x\[n \+ 1\]/);
+    const pairs = (await dataOf(page, "return")).filter(([name]) => name === "values");
+    assert.ok(pairs.length > 100 && pairs.every(([, x, next]) => Math.abs(3.7 * x * (1 - x) - next) < 1e-6));
+    assert.ok((await drawing(page, "portrait")).split("<circle").length > 40);
+    await write(page, "x[n+1] = 2.1*x[n]*(1 - x[n-1]); history x = 0.4");
+    await eventually(async () => assert.match(await drawing(page, "return"), /maximum of x/));
+  },
+);
 
 browserTest("an epidemic's diagram lists only what it draws, and shows no rounding error as growth", async (page) => {
   const text = "S' = -b*S*I; I' = b*S*I - 0.1*I; R' = 0.1*I; b = 0.3; S(0) = 0.999; I(0) = 0.001; R(0) = 0";

@@ -1,20 +1,26 @@
-/** Each maximum of the settled run against the one before; for a map, each value. */
+/** Each maximum of the settled run against the one before; for a map without delay, each value. */
 import type { Behaviour } from "../../js/calls.ts";
 import { longBehaviour } from "../analyses/present.ts";
 import type { Scene } from "../lab/lab.ts";
-import { around, type Figure } from "../plot/figure.ts";
+import { around, extent, type Figure } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
 import { element, setText } from "../support/dom.ts";
 import { labelOf } from "./series.ts";
 import type { View } from "./view.ts";
 
-function figureOf(scene: Scene, { maxima, regime, min, max }: Behaviour): Figure | undefined {
+/** For a map without delay the engine lists every value as a maximum, so the list reaches the foot of the swing. */
+function listsAll({ model: { outline, scales } }: Scene, { maxima, min, max }: Behaviour): boolean {
+  return outline.discrete && scales.lag <= 1 && extent(maxima)[0] - min <= 0.01 * (max - min);
+}
+
+function figureOf(scene: Scene, behaviour: Behaviour): Figure | undefined {
+  const { maxima, regime, min, max } = behaviour;
   if (regime === "equilibrium" || regime === "stopped" || maxima.length < 2) return undefined;
   // A cycle's maxima may differ only by rounding, so its whole swing sets the scale.
   const range = around(maxima, regime === "periodic" ? [min, max] : []);
   const [x, y] = [maxima.slice(0, -1), maxima.slice(1)];
   const label = labelOf(scene, scene.variable);
-  const [across, up, name] = scene.model.outline.discrete
+  const [across, up, name] = listsAll(scene, behaviour)
     ? [`${label}[n]`, `${label}[n + 1]`, "values"]
     : [`maximum of ${label}`, "next maximum", "maxima"];
   return {
@@ -28,9 +34,9 @@ function figureOf(scene: Scene, { maxima, regime, min, max }: Behaviour): Figure
   };
 }
 
-const readings = (discrete: boolean): Partial<Record<Behaviour["regime"], string>> => ({
-  equilibrium: `The run settles at an equilibrium, so it has no ${discrete ? "return map" : "maxima"}.`,
-  periodic: `A cycle gives one point for each of its ${discrete ? "steps" : "peaks"}.`,
+const readings = (all: boolean): Partial<Record<Behaviour["regime"], string>> => ({
+  equilibrium: "The run settles at an equilibrium, so it has no return map.",
+  periodic: `A cycle gives one point for each of its ${all ? "steps" : "peaks"}.`,
   stopped: "The run stopped before it was seen to settle.",
   unsettled: "The run has not settled, so any points are still drifting.",
 });
@@ -48,7 +54,7 @@ export const returnView: View = {
         const { result } = analysis;
         if (analysis.fresh) {
           plot.show([result], () => result && figureOf(scene, result));
-          setText(caption, result ? (readings(scene.model.outline.discrete)[result.regime] ?? "") : "");
+          setText(caption, result ? (readings(listsAll(scene, result))[result.regime] ?? "") : "");
         }
         return { basis: [analysis], notes: [result?.stopped?.message, result?.warning] };
       },
