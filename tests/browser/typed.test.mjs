@@ -34,11 +34,13 @@ browserTest(
   { viewport: { width: 1400, height: 1400 } },
 );
 
-browserTest("the verdict says what happens at a fold, round a centre and in chaos", async (page) => {
+browserTest("the verdict says what happens at a fold, round a centre, under forcing and in chaos", async (page) => {
   await open(page, "N' = N*(1 - N/100) - h; h = 20 in [0, 40]; N(0) = 50", ["verdict"]);
   await says(page, "It vanishes at h = 25 in a fold bifurcation.");
   await write(page, "x' = x - x*y; y' = x*y - y; x(0) = 2; y(0) = 1");
   await says(page, "x follows a cycle");
+  await write(page, "x' = sin(t) - x; x(0) = 1");
+  await says(page, "time-dependent");
   await write(page, logistic);
   await says(page, /exponent is 0\.3\d\d ± 0\.00\d\./);
 });
@@ -88,3 +90,19 @@ browserTest("a stiff model's slow root is framed, and its fast one named", async
   await finished(page, "roots");
   assert.match(await drawing(page, "roots"), /next root at −10000/);
 });
+
+browserTest("the chart warns of a continuum of equilibria", async (page) => {
+  await open(page, "S' = -b*S*I; I' = b*S*I - g*I; b = 0.3; g = 0.1; S(0) = 0.99; I(0) = 0.01", ["chart"]);
+  await says(page, "the shading may mislead", "chart");
+});
+
+browserTest(
+  "the words in a density's characteristic equation wrap on a phone",
+  async (page) => {
+    await page.goto(`${site}#model=mckendrick&view=characteristic`);
+    const formula = (await finished(page, "characteristic")).locator(".formulas:has(math)");
+    await says(page, "G is the response of births", "characteristic");
+    assert.ok(await formula.evaluate((box) => box.scrollWidth <= box.clientWidth));
+  },
+  { viewport: { width: 360, height: 740 } },
+);

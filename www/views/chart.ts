@@ -1,6 +1,7 @@
 /** The stability chart over two parameters, with its bifurcation curves and the direction of constant period. */
 import type { Chart, Curve, Values } from "../../js/types.ts";
 import { chart, curves, direction, distanceTo, type Plane, planeOf } from "../analyses/plane.ts";
+import { glance } from "../analyses/present.ts";
 import type { Lab } from "../lab/lab.ts";
 import { continuousParameters } from "../lab/settings.ts";
 import { type Figure, type Layer, legendEntry, runsOf } from "../plot/figure.ts";
@@ -9,7 +10,7 @@ import { Plot } from "../plot/plot.ts";
 import { element, setText } from "../support/dom.ts";
 import { assignment, number, rounded, symbol } from "../support/format.ts";
 import { clicked } from "./diagram.ts";
-import { chooser, type Report, type View } from "./view.ts";
+import { chooser, type Report, stabilityOf, type View } from "./view.ts";
 import { kindNames } from "./wording.ts";
 
 const criticalityColours: Record<string, Colour> = { supercritical: "blue", subcritical: "red", degenerate: "muted" };
@@ -152,10 +153,13 @@ export const chartView: View = {
             ? `Moving ${move(scene.param)} and ${move(scene.second)} grows a cycle of size ε and leaves its period unchanged.`
             : hint,
         );
+        // Of a continuum of equilibria, the shading describes whichever one each cell happened to find.
+        const { result: equilibrium } = lab.ask(glance, scene).result?.equilibrium ?? {};
+        const doubt = equilibrium && stabilityOf(equilibrium) === "marginal" && equilibrium.warning;
         return {
           basis: [shaded],
           extras: pointed ? [followed, pointed] : [followed],
-          notes: [result?.grid.warning, ...(lines?.notes ?? [])],
+          notes: [doubt && `${doubt} If so, the shading may mislead.`, result?.grid.warning, ...(lines?.notes ?? [])],
         };
       },
     };

@@ -62,7 +62,8 @@ export const verdictView: View = {
         if (present.result || present.error) {
           const chaotic = settled.fresh && settled.result?.regime === "chaotic";
           badge.dataset.kind = chaotic ? "chaotic" : equilibrium ? stabilityOf(equilibrium) : "none";
-          setText(badge, badge.dataset.kind.replace("none", "no equilibrium"));
+          const lacking = scene.model.outline.autonomous ? "no equilibrium" : "time-dependent";
+          setText(badge, badge.dataset.kind.replace("none", lacking));
         }
         // A failure along the parameter is the diagram's to report.
         const extras = along
