@@ -106,3 +106,10 @@ browserTest(
   },
   { viewport: { width: 360, height: 740 } },
 );
+
+browserTest("exponential growth is shown over a time in which its shape can be seen", async (page) => {
+  await open(page, "N' = r*N; r = 0.5; N(0) = 10", ["series"]);
+  await finished(page, "series");
+  const last = Number((await dataOf(page, "series")).at(-1).at(-1));
+  assert.ok(last > 500 && last < 1e5, `${last}`);
+});

@@ -283,10 +283,12 @@ fn the_exponent_decides_on_chaos() {
 }
 
 #[test]
-fn equilibria_in_a_row_are_all_found() {
-    for (text, count) in
-        [("x' = 20*sin(x(t - 2)) - x", 11), ("x' = (x - 10)*(x - 10.5)*(x - 11)*(x - 11.2)*(12 - x)", 5)]
-    {
+fn equilibria_are_found_in_rows_and_in_steep_places() {
+    for (text, count) in [
+        ("x' = 20*sin(x(t - 2)) - x", 11),
+        ("x' = tanh(1000*(1.37 - x))", 1),
+        ("x' = (x - 10)*(x - 10.5)*(x - 11)*(x - 11.2)*(12 - x)", 5),
+    ] {
         assert_eq!(model(text).equilibria(&options()).unwrap().len(), count, "{text}");
     }
 }
@@ -298,4 +300,17 @@ fn asking_for_more_roots_does_not_lose_the_rightmost() {
     assert_eq!(many.warning, None);
     assert!(many.roots.len() > 2);
     assert_close(many.roots[0].im, few.roots[0].im, 1e-10);
+}
+
+#[test]
+fn an_equilibrium_exactly_at_a_fold_is_neither_stable_nor_unstable() {
+    for start in [20, 50, 72] {
+        let at = |h: f64| {
+            model(&format!("N' = N*(1 - N/100) - {h}; N(0) = {start}"))
+                .equilibrium(&options().near("N", f64::from(start)))
+        };
+        let fold = at(25.0).unwrap();
+        assert_eq!((fold.stable, fold.unstable, fold.roots[0].re), (false, 0, 0.0), "{fold:?}");
+        assert_ne!(at(24.999_999).unwrap().roots[0].re, 0.0);
+    }
 }

@@ -34,7 +34,7 @@ impl Frame {
         let bottom = (figure.height - 3.1 * em).round().max(top + 1.0);
         let widest =
             ticks(y, (bottom - top) / (2.4 * em)).iter().map(|tick| (pen.measure)(&tick.1)).fold(0.0, f64::max);
-        let left = (widest + 1.9 * em).max(LEFT_MARGIN * em).round();
+        let left = (widest + 2.3 * em).max(LEFT_MARGIN * em).round();
         let mut frame = Frame { left, top, right: (figure.width - RIGHT_MARGIN).max(left + 1.0), bottom, x, y };
         if figure.square {
             let (width, height) = (frame.right - left, bottom - top);
@@ -94,7 +94,9 @@ fn label(value: f64, step: f64, largest: f64) -> String {
     } else if (1e-3..1e6).contains(&largest) {
         format!("{value:.*}", (-order(step)).max(0) as usize)
     } else {
-        format!("{value:.*e}", (order(value) - order(step)).max(0) as usize)
+        // Each label has as many digits as the largest needs.
+        let top = (largest / step).floor() * step;
+        format!("{value:.*e}", (order(top.max(value.abs())) - order(step)).max(0) as usize)
     };
     text.replace('-', "−")
 }
@@ -134,6 +136,7 @@ mod tests {
     fn labels_are_round_at_any_scale() {
         assert_eq!(labels((-1.1, 1.1)), ["−1.0", "−0.5", "0", "0.5", "1.0"]);
         assert_eq!(labels((0.5e-20, 3.2e-20)), ["1e−20", "2e−20", "3e−20"]);
+        assert_eq!(labels((0.0, 1.6e6)), ["0", "5.0e5", "1.0e6", "1.5e6"]);
         assert_eq!(labels((1.570_75, 1.571_05)), ["1.5708", "1.5709", "1.5710"]);
     }
 

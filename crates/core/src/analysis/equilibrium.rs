@@ -7,7 +7,7 @@ use super::winding::MARGIN;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
-use crate::numerics::C64;
+use crate::numerics::{C64, least_by, real, scattered};
 use crate::options::{Options, Values, counted};
 use serde::Serialize;
 
@@ -38,6 +38,15 @@ pub struct Equilibrium {
 
 pub fn uncounted() -> Error {
     Error::new("The characteristic roots could not be counted: there are too many near the imaginary axis.")
+}
+
+/// At a fold an equilibrium is known to only half the digits, and that error decides the sign of the root at zero.
+fn is_on_fold(steady: &Steady) -> bool {
+    let mut beside = steady.clone();
+    let nudged = |(index, x): (usize, &f64)| x * (1.0 + 3e-6 * (0.5 + scattered(index)));
+    beside.set_signals(&steady.signals.iter().enumerate().map(nudged).collect::<Vec<_>>());
+    let [here, there] = [steady, &beside].map(|steady| Characteristic::new(steady).sample(real(0.0)).log.re);
+    (here - there).abs() > 0.5 && beside.is_balanced(1e-4)
 }
 
 impl Model {
@@ -76,7 +85,12 @@ impl Model {
         });
         crate::numerics::sort_by_key(&mut roots, |root| -root.re);
         let mut characteristic = Characteristic::new(&steady);
-        let unstable = characteristic.unstable(MARGIN).ok_or_else(uncounted)?.count;
+        let mut unstable = characteristic.unstable(MARGIN).ok_or_else(uncounted)?.count;
+        let nearest = least_by(roots.iter_mut().filter(|root| root.im == 0.0), |root| root.re.abs());
+        if let Some(root) = nearest.filter(|_| !self.has_densities() && is_on_fold(&steady)) {
+            unstable = unstable.saturating_sub(usize::from(root.re > MARGIN * radius));
+            root.re = 0.0;
+        }
         let stable = unstable == 0 && roots.first().is_none_or(|root| root.re < -MARGIN * radius);
         let is_missing = !found.is_complete || (unstable > 0 && roots.first().is_none_or(|root| root.re <= 0.0));
         let remark = match () {
@@ -119,6 +133,12 @@ impl Model {
                 warning: Some(error.message),
             })
         };
-        Ok(self.search(&self.at_history(&self.parameter_values(options)?, 0)?).into_iter().map(describe).collect())
+        let parameters = self.parameter_values(options)?;
+        let mut found = self.search(&self.at_history(&parameters, 0)?);
+        // A run finds one that lies in too steep a place for Newton's method.
+        if found.is_empty() {
+            found.extend(self.equilibrium_near(&parameters, &Values::new()));
+        }
+        Ok(found.into_iter().map(describe).collect())
     }
 }

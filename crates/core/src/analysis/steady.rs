@@ -163,10 +163,10 @@ impl Steady {
         Ok(())
     }
 
-    /// Whether each residual is no more than the rounding error of its terms.
-    fn is_balanced(&self) -> bool {
+    /// Whether each residual is no more than that share of its terms.
+    pub fn is_balanced(&self, share: f64) -> bool {
         let sizes = self.system.derivatives().values.magnitudes(&self.point);
-        self.residual().iter().zip(sizes).all(|(residual, size)| residual.abs() <= 1e-13 * size)
+        self.residual().iter().zip(sizes).all(|(residual, size)| residual.abs() <= share * size)
     }
 
     /// Moves to an equilibrium by Newton's method, damped by Deuflhard's test. `sizes` are typical of the signals.
@@ -187,7 +187,7 @@ impl Steady {
             let factors = self.at_rest().factor();
             let newton = factors.as_ref().map(|factors| factors.solve(&residual)).filter(|step| all_finite(step));
             let is_wild = newton.as_ref().is_none_or(|step| length(step) > 1e8);
-            if (is_wild || setbacks > 0) && self.is_balanced() {
+            if (is_wild || setbacks > 0) && self.is_balanced(1e-13) {
                 return true;
             }
             // Where equilibria form a family, the nearest one is as good as any.
@@ -214,7 +214,7 @@ impl Steady {
             }
             if full < 1e-10 && share == 1.0 {
                 self.tidy(sizes);
-                return !is_wild || self.is_balanced();
+                return !is_wild || self.is_balanced(1e-13);
             }
             setbacks += usize::from(share < 0.1 || is_wild);
             if setbacks > 12 {
@@ -239,7 +239,7 @@ impl Steady {
             self.set_signals(
                 &before.iter().zip(sizes).map(|entry| if is_dust(entry) { 0.0 } else { *entry.0 }).collect::<Vec<_>>(),
             );
-            if !self.is_balanced() {
+            if !self.is_balanced(1e-13) {
                 self.set_signals(&before);
             }
         }

@@ -113,19 +113,23 @@ impl<const L: usize> Stepper<L> {
         let grown = grown.filter(|&state| start[state].abs() > 1e5 * size).map(|state| {
             let (signals, taps) = (&lane.setup.system.equations.signals, &lane.setup.system.equations.taps);
             let filtered = || taps[self.flow.offsets.partition_point(|&offset| offset <= state) - 1].signal;
-            (
-                &signals[self.flow.state_signals.get(state).copied().unwrap_or_else(filtered)].name,
-                start[state].abs() > 1e50,
-            )
+            (&signals[self.flow.state_signals.get(state).copied().unwrap_or_else(filtered)].name, start[state])
         });
         let fault = (0..stages).find_map(|stage| self.flow.rates.tape.fault(&self.lane_frame(stage, index)));
         let is_racing =
             self.slopes[0].iter().any(|slope| slope[index].is_nan() || slope[index].abs() * lane.end > 1e6 * size);
         let message = match (fault, grown) {
-            (Some(fault), None | Some((_, false))) => {
+            (Some(fault), _) if grown.is_none_or(|grown| grown.1.abs() <= 1e50) => {
                 format!("The run left the model's domain at {when}: it met {fault}.")
             }
-            (_, Some((name, _))) => format!("The solution blew up at {when}: {name} grew without bound."),
+            (_, Some((name, value))) => {
+                let went = if value < 0.0 { "fell" } else { "grew" };
+                // Exponential growth overflows, though it goes on for all time.
+                match value.abs() > 1e250 && !self.flow.discrete {
+                    true => format!("The run overflowed at {when}: {name} {went} without bound."),
+                    false => format!("The solution blew up at {when}: {name} {went} without bound."),
+                }
+            }
             _ if is_racing => format!("The solution blew up at {when}: its rate of change grew without bound."),
             _ => format!("The run cannot get past {when}: the equations are singular there, or switch back and forth."),
         };

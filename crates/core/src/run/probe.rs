@@ -87,6 +87,8 @@ pub struct Glimpse {
     pub length: f64,
     /// It used up the steps while still on its way, as a stiff model does.
     pub is_cut_short: bool,
+    /// If it grows without end, the time by which it has grown a hundredfold.
+    pub escape: Option<f64>,
 }
 
 pub fn glimpse(model: &Model, parameters: &[f64]) -> Result<Glimpse> {
@@ -111,7 +113,9 @@ pub fn glimpse(model: &Model, parameters: &[f64]) -> Result<Glimpse> {
             / (later[later.len() - 1].0 - later[0].0)
     };
     let means = (run.lane().stopped.is_none() && later.len() > 1).then(|| (0..size).map(mean).collect::<Vec<f64>>());
-    let Some((_, last)) = samples.last() else { return Ok(Glimpse { means, length: end, is_cut_short: false }) };
+    let Some((_, last)) = samples.last() else {
+        return Ok(Glimpse { means, length: end, is_cut_short: false, escape: None });
+    };
     let ranges: Vec<f64> =
         (0..size).map(|signal| largest(samples.iter().map(|sample| sample.1[signal] - last[signal]))).collect();
     let is_away = |sample: &&(f64, Vec<f64>)| {
@@ -125,6 +129,12 @@ pub fn glimpse(model: &Model, parameters: &[f64]) -> Result<Glimpse> {
         (last[signal] - later[0].1[signal]).abs() > (0.5 * path).max(0.02 * ranges[signal])
     };
     let is_cut_short = means.is_some() && end < 1e12 && (0..size).any(drifts);
+    let grown = |factor: f64| {
+        let start = largest(samples[0].1.iter().copied());
+        samples.iter().find(|sample| largest(sample.1.iter().copied()) > factor * start).map(|sample| sample.0)
+    };
+    // A blow-up is worth watching to its end, and it comes soon after the first hundredfold.
+    let escape = grown(1e30).and_then(|late| grown(100.0).filter(|&early| (5.0 * early..50.0 * early).contains(&late)));
     // A steady drift has no time scale of its own.
-    Ok(Glimpse { means, length: if length > 1e12 { 0.0 } else { length }, is_cut_short })
+    Ok(Glimpse { means, length: if length > 1e12 { 0.0 } else { length }, is_cut_short, escape })
 }

@@ -57,6 +57,8 @@ impl Model {
         let until = rounded_up(until.max(8.0 * lag).max(2.0 * lifetime).max(if discrete { 50.0 } else { 1e-200 }));
         let (transient, duration) =
             if discrete { ((5.0 * until).max(1000.0), (2.0 * until).max(200.0)) } else { (5.0 * until, 1.5 * until) };
+        let escape = seen.escape.filter(|_| oscillation.is_none() && !discrete);
+        let until = escape.map_or(until, |time| until.min(rounded_up(time.max(4.0 * lag))));
         Ok(Scales { until, transient, duration, lag })
     }
 }
