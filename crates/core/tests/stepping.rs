@@ -48,6 +48,8 @@ fn pulses_are_not_stepped_over() {
 fn a_stop_names_its_cause_and_keeps_the_run() {
     for (text, cause) in [
         ("x' = x^2; x(0) = 1", "x grew without bound"),
+        ("x' = -x^2; x(0) = -1", "x fell without bound"),
+        ("x' = 10*x; x(0) = 1", "overflowed"),
         ("x' = ln(x) - 1; x(0) = 1", "logarithm"),
         ("x' = -1; y' = sqrt(x); x(0) = 1; y(0) = 0", "square root"),
         ("x' = -sign(x); x(0) = 1", "switch back and forth"),
