@@ -54,7 +54,7 @@ fn a_stop_names_its_cause_and_keeps_the_run() {
         ("x' = -1; y' = sqrt(x); x(0) = 1; y(0) = 0", "square root"),
         ("x' = -sign(x); x(0) = 1", "switch back and forth"),
         ("x' = 1e9*(cos(t) - x); x(0) = 1", "work limit"),
-        ("x[n+1] = 5*x[n]*(1 - x[n]); x[0] = 0.5", "grew without bound"),
+        ("x[n+1] = 5*x[n]*(1 - x[n]); x[0] = 0.5", "fell without bound"),
     ] {
         let run = model(text).simulate(&options().until(100.0)).unwrap();
         let stop = run.stopped.expect(text);
