@@ -52,6 +52,8 @@ export interface Branch {
 export interface Characteristic {
   /** The characteristic equation at the present parameters, typeset. */
   latex: string;
+  /** Words that explain a symbol in it. */
+  gloss?: string;
   /** Where it is a polynomial: K1…Kn, the Hurwitz determinants (empty for maps) and each ω with iω a root. */
   polynomial?: { coefficients: number[]; hurwitz: number[]; imaginaryRoots: number[] };
   /** For a renewal equation with one kernel: where the loop gain starts oscillations, estimated and exact. */
@@ -105,6 +107,8 @@ export interface Behaviour {
   exponentError: number;
   /** Successive maxima after the transient, for the return map. */
   maxima: number[];
+  /** `maxima` holds every value, as it does for a map without delay. */
+  listsAll: boolean;
   stopped?: T.Stop;
   warning?: string;
 }

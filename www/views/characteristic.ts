@@ -69,10 +69,8 @@ export const characteristicView: View = {
         if (result || analysis.error)
           update([result, equilibrium], () => {
             const { latex, polynomial, frauenthal } = result ?? {};
-            // Words that explain a symbol are set apart, where they can wrap.
-            const [, maths = latex, name, words] = /^(.*),\\quad (\w): \\text\{([^{}]*)\}$/.exec(latex ?? "") ?? [];
-            setText(gloss, words ? `${name} is ${words}.` : "");
-            lab.firstPlot.then(() => typeset(formula, maths ?? "")).then(() => shrinkToFit(formula));
+            setText(gloss, result?.gloss ?? "");
+            lab.firstPlot.then(() => typeset(formula, latex ?? "")).then(() => shrinkToFit(formula));
             const parts = [
               ...(polynomial ? polynomialOf(polynomial) : []),
               ...(frauenthal ? frauenthalOf(frauenthal) : []),

@@ -2,25 +2,19 @@
 import type { Behaviour } from "../../js/calls.ts";
 import { longBehaviour } from "../analyses/present.ts";
 import type { Scene } from "../lab/lab.ts";
-import { around, extent, type Figure } from "../plot/figure.ts";
+import { around, type Figure } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
 import { element, setText } from "../support/dom.ts";
 import { labelOf } from "./series.ts";
 import type { View } from "./view.ts";
 
-/** For a map without delay the engine lists every value as a maximum, so the list reaches the foot of the swing. */
-function listsAll({ model: { outline, scales } }: Scene, { maxima, min, max }: Behaviour): boolean {
-  return outline.discrete && scales.lag <= 1 && extent(maxima)[0] - min <= 0.01 * (max - min);
-}
-
-function figureOf(scene: Scene, behaviour: Behaviour): Figure | undefined {
-  const { maxima, regime, min, max } = behaviour;
+function figureOf(scene: Scene, { maxima, listsAll, regime, min, max }: Behaviour): Figure | undefined {
   if (regime === "equilibrium" || regime === "stopped" || maxima.length < 2) return undefined;
   // A cycle's maxima may differ only by rounding, so its whole swing sets the scale.
   const range = around(maxima, regime === "periodic" ? [min, max] : []);
   const [x, y] = [maxima.slice(0, -1), maxima.slice(1)];
   const label = labelOf(scene, scene.variable);
-  const [across, up, name] = listsAll(scene, behaviour)
+  const [across, up, name] = listsAll
     ? [`${label}[n]`, `${label}[n + 1]`, "values"]
     : [`maximum of ${label}`, "next maximum", "maxima"];
   return {
@@ -54,7 +48,7 @@ export const returnView: View = {
         const { result } = analysis;
         if (analysis.fresh) {
           plot.show([result], () => result && figureOf(scene, result));
-          setText(caption, result ? (readings(listsAll(scene, result))[result.regime] ?? "") : "");
+          setText(caption, result ? (readings(result.listsAll)[result.regime] ?? "") : "");
         }
         return { basis: [analysis], notes: [result?.stopped?.message, result?.warning] };
       },

@@ -8,6 +8,9 @@ use crate::numerics::{C64, all_finite, largest, moved, real};
 use crate::system::System;
 use std::sync::Arc;
 
+/// A residual no larger than this share of its terms is their rounding error.
+const ROUNDING: f64 = 1e-13;
+
 #[derive(Clone)]
 pub struct Steady {
     pub system: Arc<System>,
@@ -187,7 +190,7 @@ impl Steady {
             let factors = self.at_rest().factor();
             let newton = factors.as_ref().map(|factors| factors.solve(&residual)).filter(|step| all_finite(step));
             let is_wild = newton.as_ref().is_none_or(|step| length(step) > 1e8);
-            if (is_wild || setbacks > 0) && self.is_balanced(1e-13) {
+            if (is_wild || setbacks > 0) && self.is_balanced(ROUNDING) {
                 return true;
             }
             // Where equilibria form a family, the nearest one is as good as any.
@@ -214,7 +217,7 @@ impl Steady {
             }
             if full < 1e-10 && share == 1.0 {
                 self.tidy(sizes);
-                return !is_wild || self.is_balanced(1e-13);
+                return !is_wild || self.is_balanced(ROUNDING);
             }
             setbacks += usize::from(share < 0.1 || is_wild);
             if setbacks > 12 {
@@ -239,7 +242,7 @@ impl Steady {
             self.set_signals(
                 &before.iter().zip(sizes).map(|entry| if is_dust(entry) { 0.0 } else { *entry.0 }).collect::<Vec<_>>(),
             );
-            if !self.is_balanced(1e-13) {
+            if !self.is_balanced(ROUNDING) {
                 self.set_signals(&before);
             }
         }

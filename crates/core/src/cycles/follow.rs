@@ -41,13 +41,15 @@ fn is_complex(multiplier: &C64) -> bool {
     multiplier.im.abs() > 1e-6
 }
 
+/// An orbit's period, and the range of each output.
+fn extent(cycle: &Cycle) -> (f64, Vec<f64>) {
+    (cycle.period, cycle.max.values().zip(cycle.min.values()).map(|(max, min)| max - min).collect())
+}
+
 /// Whether a step lengthened the period far more than it changed the orbit's range. The parameter stalls both towards
 /// a homoclinic orbit and in a canard explosion, but in a canard the orbit is still swelling.
-fn keeps_its_range(a: &Cycle, b: &Cycle) -> bool {
-    let ranges =
-        |cycle: &Cycle| cycle.max.values().zip(cycle.min.values()).map(|(max, min)| max - min).collect::<Vec<_>>();
-    let (before, after) = (ranges(a), ranges(b));
-    largest(moved(&after, -1.0, &before)) < 0.1 * (b.period / a.period).ln() * largest(after)
+fn keeps_its_range((earlier, before): &(f64, Vec<f64>), (later, after): &(f64, Vec<f64>)) -> bool {
+    largest(moved(after, -1.0, before)) < 0.1 * (later / earlier).ln() * largest(after.iter().copied())
 }
 
 impl Follower<'_> {
@@ -182,8 +184,9 @@ impl Follower<'_> {
         self.orbits.mesh = mesh;
         let ((mut here, first_step), first_period) = (self.first(&y, &direction)?, y[y.len() - 2]);
         let (mut floquet, mut step, mut tolerance, mut stalls) = (Floquet::of(&here)?, first_step, MESH_TOLERANCE, 0);
-        let mut previous = self.orbits.cycle(&here, &floquet, self.branch, self.with_profiles)?;
-        cycles.points.push(previous.clone());
+        let first = self.orbits.cycle(&here, &floquet, self.branch, self.with_profiles)?;
+        let mut latest = extent(&first);
+        cycles.points.push(first);
         for count in 0..MOST_STEPS {
             self.remesh(&mut here, tolerance);
             let (last, scales, swing) = (here.y.len() - 1, self.orbits.scales(&here.y), self.swing(&here.y));
@@ -207,7 +210,8 @@ impl Follower<'_> {
                 tolerance = (0.3 * tolerance).max(1e-3 * MESH_TOLERANCE);
             }
             let cycle = self.orbits.cycle(&orbit, &after, self.branch, self.with_profiles)?;
-            let is_lingering = keeps_its_range(&std::mem::replace(&mut previous, cycle.clone()), &cycle);
+            let previous = std::mem::replace(&mut latest, extent(&cycle));
+            let is_lingering = keeps_its_range(&previous, &latest);
             let (lengthening, moving) =
                 (orbit.tangent[last - 1] / scales[last - 1], orbit.tangent[last].abs() / scales[last]);
             // A canard's orbit is well conditioned though its multipliers are not, so the branch goes on through it.

@@ -34,7 +34,7 @@ pub struct Extremum {
 pub struct Watcher {
     window: [f64; 2],
     /// A map with no lags is judged by all its iterates.
-    takes_all: bool,
+    pub takes_all: bool,
     pub extrema: Vec<Extremum>,
     pub min: f64,
     pub max: f64,
@@ -179,9 +179,10 @@ impl Watcher {
         let first = (count - pattern) % pattern;
         let drift =
             largest((0..pattern).map(|index| maxima[first + index].value - maxima[count - pattern + index].value));
-        let halves = (count - pattern..count - pattern / 2).map(|index| (&maxima[index], &maxima[index + pattern / 2]));
+        let mut halves =
+            (count - pattern..count - pattern / 2).map(|index| (&maxima[index], &maxima[index + pattern / 2]));
         let contrast = largest(halves.clone().map(|(a, b)| a.value - b.value));
-        let are_distinct = drift <= 0.02 * contrast || contrast == 0.0 || { halves }.any(|(a, b)| dips_differ(a, b));
+        let are_distinct = drift <= 0.02 * contrast || contrast == 0.0 || halves.any(|(a, b)| dips_differ(a, b));
         Some(match drift <= same && (pattern % 2 == 1 || are_distinct) {
             true => {
                 Repetition::Steady { period, last_turn: [maxima[count - 1 - pattern].time, maxima[count - 1].time] }

@@ -10,15 +10,19 @@ use crate::model::Model;
 
 pub struct Single {
     pub stepper: Stepper<1>,
-    pub crashes: Crashes,
+    /// Set by a caller that wants crashes noticed.
+    pub crashes: Option<Crashes>,
     /// What `read` last gave.
     pub outputs: Vec<f64>,
 }
 
 impl Single {
     pub fn new(setup: Setup, tolerance: Tolerance) -> Self {
-        let (outputs, stepper) = (vec![0.0; setup.flow.outputs.output_count()], Stepper::new(vec![setup], tolerance));
-        Single { crashes: Crashes::new(&stepper), outputs, stepper }
+        Single {
+            crashes: None,
+            outputs: vec![0.0; setup.flow.outputs.output_count()],
+            stepper: Stepper::new(vec![setup], tolerance),
+        }
     }
 
     /// A run from the model's history.
@@ -37,7 +41,9 @@ impl Single {
                 return false;
             }
             self.stepper.advance();
-            self.crashes.look(&self.stepper);
+            if let Some(crashes) = &mut self.crashes {
+                crashes.look(&self.stepper);
+            }
         }
         true
     }

@@ -1,5 +1,6 @@
 //! Trajectories: all at once, or a step at a time.
 
+use super::crash::Crashes;
 use super::flow::Purpose;
 use super::lane::Stop;
 use super::probe::resolution;
@@ -97,9 +98,10 @@ impl Model {
         let sampled = |tolerance: Tolerance| -> Result<(Vec<Vec<f64>>, Option<Stop>, bool)> {
             let mut run = Single::of(self, &parameters, resolution.level, Purpose::default(), tolerance)?;
             run.lane().aim(t.last().copied().unwrap_or(0.0), 1.0);
+            run.crashes = Some(Crashes::new(&run.stepper));
             let series = run.series(&t);
             let stopped = run.lane().stopped.take().filter(|_| series[0].len() < t.len());
-            Ok((series, stopped, run.crashes.has_recovered))
+            Ok((series, stopped, run.crashes.is_some_and(|crashes| crashes.has_recovered)))
         };
         let (mut series, mut stopped, has_recovered) = sampled(tolerance)?;
         let mut doubt = None;

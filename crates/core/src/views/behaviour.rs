@@ -18,6 +18,7 @@ pub struct Behaviour {
     exponent: f64,
     exponent_error: f64,
     maxima: Vec<f64>,
+    lists_all: bool,
     stopped: Option<Stop>,
     warning: Option<String>,
 }
@@ -67,6 +68,7 @@ pub fn behaviour(model: &Model, options: &Options) -> Result<Behaviour> {
         exponent,
         exponent_error: error,
         maxima,
+        lists_all: seen.watcher.takes_all,
         stopped: seen.stopped,
         warning: resolution.warning,
     })

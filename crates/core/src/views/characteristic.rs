@@ -24,6 +24,8 @@ const MOST_TERMS: usize = 14;
 #[derive(Serialize)]
 pub struct Equation {
     pub latex: String,
+    /// Words that explain a symbol in it.
+    gloss: Option<&'static str>,
     pub polynomial: Option<Polynomial>,
     pub frauenthal: Option<Frauenthal>,
 }
@@ -211,6 +213,8 @@ pub fn characteristic(model: &Model, options: &Options) -> Result<Equation> {
     let steady = model.equilibrium_near(&model.parameter_values(options)?, &options.near)?;
     steady.check_smooth()?;
     let (mut characteristic, polynomial) = (Characteristic::new(&steady), polynomial(&steady));
+    let gloss = (polynomial.is_none() && model.has_densities())
+        .then_some("G is the response of births and totals, through the age profile.");
     let latex = match &polynomial {
         Some(Polynomial { coefficients, .. }) => {
             let (variable, degree) = (if characteristic.discrete { "\\mu " } else { "\\lambda " }, coefficients.len());
@@ -223,10 +227,10 @@ pub fn characteristic(model: &Model, options: &Options) -> Result<Equation> {
                     .collect(),
             )
         }
-        None if model.has_densities() => r"\det\big(I - G(\lambda)\big) = 0,\quad G: \text{the response of births and totals, through the age profile}".into(),
-None => written_out(&steady, &characteristic.kernels).unwrap_or_else(|| {
+        None if gloss.is_some() => r"\det\big(I - G(\lambda)\big) = 0".into(),
+        None => written_out(&steady, &characteristic.kernels).unwrap_or_else(|| {
             format!("\\det\\Delta(\\lambda) = 0,\\qquad \\Delta \\text{{ of size }} {}", steady.size())
         }),
     };
-    Ok(Equation { latex, polynomial, frauenthal: frauenthal(&mut characteristic) })
+    Ok(Equation { latex, gloss, polynomial, frauenthal: frauenthal(&mut characteristic) })
 }
