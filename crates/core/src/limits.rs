@@ -42,6 +42,8 @@ pub const STORED_STEPS: usize = 1_000_000;
 
 /// Equations for which the implicit method, whose matrices are dense, can be chosen.
 pub const IMPLICIT_STATES: usize = 1_500;
+/// Unknowns for which that method looks for unstable modes, which takes all the eigenvalues.
+pub const EXAMINED_UNKNOWNS: usize = 200;
 /// Events in one run, or in one `step` call.
 pub const EVENTS: usize = 1_000_000;
 pub const ENSEMBLE_RUNS: usize = 1_000_000;

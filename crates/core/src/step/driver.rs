@@ -117,7 +117,7 @@ impl<const L: usize> Stepper<L> {
         self.attempt();
         let have_all_moved = self.judge();
         self.board.commit(&self.lanes, have_all_moved);
-        let (is_guarded, has_conditions) = (!self.board.flow.guards.is_empty(), self.board.flow.has_map_events());
+        let (is_guarded, has_conditions) = (self.board.flow.is_guarded(), self.board.flow.has_map_events());
         for index in 0..L {
             let lane = &mut self.lanes[index];
             if lane.moved && (lane.end >= lane.agenda.next || (is_guarded && lane.may_have_crossed()) || has_conditions)
@@ -248,7 +248,7 @@ impl<const L: usize> Stepper<L> {
         let segment = self.segment(index);
         let (lane, board) = (&mut self.lanes[index], &self.board);
         let mut crossing = None;
-        if !board.flow.guards.is_empty() && lane.may_have_crossed() {
+        if board.flow.is_guarded() && lane.may_have_crossed() {
             self.curves.clear();
             self.curves.extend((0..board.flow.states).map(|state| board.curve(state, index)));
             let course = Course { segment, curves: &self.curves };

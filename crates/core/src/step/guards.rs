@@ -3,13 +3,16 @@
 //! A guard's inputs are polynomials over the step, so interval arithmetic bounds its value and its rate on any part.
 //! A part is passed over once the bounds keep the guard inside, or show that it is monotone and inside at the end.
 //! Other parts are halved. So a condition that holds only briefly is found, and a plain step costs one evaluation.
+//!
+//! The same bounds show whether a pulse could lie between the stages. The step then ends before it.
 
 use super::field::Course;
-use super::flow::{Guard, GuardKind};
+use super::flow::{Guard, GuardKind, Pulses};
 use super::lane::Lane;
 use super::reading::Extent;
 use crate::expression::Interval;
 use crate::numerics::smaller;
+use crate::past::history::Segment;
 use crate::past::polynomial::{NODES, Quintic, bounds, level, slope, through};
 
 /// Enough halvings to go down to rounding error twice. After them, parts are judged by their ends.
@@ -20,12 +23,16 @@ const SLIDE_SAMPLES: u32 = 16;
 /// `MOST_OVERSHOOT` of that.
 const OVERSHOOT: f64 = 1e3;
 const MOST_OVERSHOOT: f64 = 1e-3;
+/// The stages see enough of a formula of this degree (see `features::smooth`) for the error control to do the rest.
+const SEEN_DEGREE: f64 = 12.0;
+/// What is not plain even over this share of the time elapsed is singular, and is left to the error control too.
+const NARROWEST_PULSE: f64 = 1e-11;
 
 #[derive(Clone, Copy)]
 pub struct Crossing {
     /// The first time that is outside.
     pub time: f64,
-    /// `None` where a slide ends.
+    /// `None` where a slide ends, or a pulse may begin.
     pub guard: Option<usize>,
 }
 
@@ -38,6 +45,7 @@ pub struct Search {
     /// A frame, and the rates of its first places.
     boxes: Vec<Interval>,
     scratch: Vec<Interval>,
+    degrees: Vec<f64>,
 }
 
 /// How far a value is inside a band; negative outside it.
@@ -74,7 +82,7 @@ impl Lane {
     /// Whether the step just taken needs searching.
     #[inline(always)]
     pub(super) fn may_have_crossed(&self) -> bool {
-        let mut may = self.flow.sides > 0;
+        let mut may = self.flow.sides > 0 || self.flow.pulses.is_some();
         for (lag, reader) in self.readers.iter().enumerate().filter(|(_, reader)| reader.delay.is_none()) {
             may |= reader.times.may_leave(self.modes.pieces[lag]);
             may |= reader.delays.may_leave([self.least_delay(lag), f64::INFINITY]);
@@ -86,7 +94,9 @@ impl Lane {
     pub(super) fn first_crossing(&mut self, course: Course, search: &mut Search) -> Option<Crossing> {
         let flow = self.flow.clone();
         search.begin(self, course);
-        let mut first = self.slide_end(course).map(|time| Crossing { time, guard: None });
+        let plain_end = flow.pulses.as_ref().and_then(|pulses| search.plain_end(self, course, pulses));
+        let first_end = plain_end.into_iter().chain(self.slide_end(course)).reduce(smaller);
+        let mut first = first_end.map(|time| Crossing { time, guard: None });
         for (index, guard) in flow.guards.iter().enumerate() {
             let Some(band) = self.band(guard) else { continue };
             let until = first.map_or(course.segment.end, |crossing| crossing.time);
@@ -129,8 +139,12 @@ impl Search {
         }
     }
 
-    fn fit_lookups(&mut self, lane: &mut Lane, course: Course) {
+    /// Fits the lookups, if `inputs` has one and that is still to do.
+    fn fit_lookups(&mut self, lane: &mut Lane, course: Course, inputs: &[usize]) {
         let places = lane.flow.states..lane.flow.time_place();
+        if self.has_lookups || !inputs.iter().any(|place| places.contains(place)) {
+            return;
+        }
         for (node, theta) in NODES.into_iter().enumerate() {
             lane.place_on(course, course.segment.time(theta));
             places.clone().for_each(|place| self.inputs[place][node] = lane.frame[place]);
@@ -139,12 +153,38 @@ impl Search {
         self.has_lookups = true;
     }
 
-    /// Bounds on a guard's value for θ within `radius` of `middle`.
-    fn values(&mut self, guard: &Guard, middle: f64, radius: f64) -> Interval {
-        for &place in &guard.inputs {
+    /// Bounds the inputs for θ within `radius` of `middle`.
+    fn enclose(&mut self, inputs: &[usize], middle: f64, radius: f64) {
+        for &place in inputs {
             let [lo, hi] = bounds(&self.inputs[place], middle, radius);
             self.boxes[place] = Interval::new(lo, hi);
         }
+    }
+
+    /// A time before the step's end up to which the pulses are plain, if they are not plain all through it.
+    fn plain_end(&mut self, lane: &mut Lane, course: Course, pulses: &Pulses) -> Option<f64> {
+        self.fit_lookups(lane, course, &pulses.inputs);
+        let Segment { start, end, scale } = course.segment;
+        let is_plain = |length: &f64| {
+            let radius = 0.5 * length * scale;
+            self.enclose(&pulses.inputs, radius, radius);
+            pulses.values.degree(&self.boxes, &mut self.scratch, &mut self.degrees) <= SEEN_DEGREE
+        };
+        let narrowest = NARROWEST_PULSE * (end + lane.control.negligible);
+        let halves = std::iter::successors(Some(end - start), |length| Some(0.5 * length));
+        let length = halves.take_while(|&length| length > narrowest).find(is_plain).filter(|&l| l < end - start)?;
+        // A path with noise has no part of a step to keep.
+        if lane.noise.is_some() {
+            let when = lane.when();
+            lane.warning.get_or_insert_with(|| format!("Near {when} a pulse may be narrower than the noise's steps."));
+            return None;
+        }
+        Some(start + length)
+    }
+
+    /// Bounds on a guard's value for θ within `radius` of `middle`.
+    fn values(&mut self, guard: &Guard, middle: f64, radius: f64) -> Interval {
+        self.enclose(&guard.inputs, middle, radius);
         let mut value = [Interval::point(0.0)];
         guard.value.enclose(&self.boxes, &mut value, &mut self.scratch);
         value[0]
@@ -164,10 +204,7 @@ impl Search {
 
     /// The first time up to `until` at which the guard is outside its band.
     fn crossing(&mut self, lane: &mut Lane, course: Course, guard: &Guard, band: [f64; 2], until: f64) -> Option<f64> {
-        let lookups = lane.flow.states..lane.flow.time_place();
-        if !self.has_lookups && guard.inputs.iter().any(|place| lookups.contains(place)) {
-            self.fit_lookups(lane, course);
-        }
+        self.fit_lookups(lane, course, &guard.inputs);
         // A path with noise is known only at the ends of its steps.
         let is_rough = lane.noise.is_some();
         let mut margin_at = |time: f64| {

@@ -24,8 +24,6 @@ use std::sync::Arc;
 pub(super) const MOST_SEGMENTS_READ: usize = 8;
 /// However short those are, that leaves a step this many times the rounding of the time.
 pub(super) const LEAST_LIMIT: f64 = 8.0;
-/// Where no search can find the forcing's features, a step is at most this share of the time elapsed.
-const MIXED_FORCING_SHARE: f64 = 0.01;
 /// The first step changes no state by more than about this share of itself.
 const FIRST_CHANGE: f64 = 0.01;
 
@@ -130,11 +128,6 @@ impl Lane {
         if self.flow.forcing.is_some() {
             self.agenda.add(self.end, Action::Survey);
         }
-        if self.flow.may_hide_pulse {
-            let warning = "A pulse in time whose shape depends on a state cannot be searched for, and may be missed if it \
-                           is shorter than a hundredth of the time elapsed.";
-            self.warning.get_or_insert(warning.into());
-        }
         self.schedule_events();
         self.land_at_start();
         // Never long, for a run that starts at rest may be forced at any pace.
@@ -181,9 +174,6 @@ impl Lane {
             }
         }
         let mut limit = larger(horizon - self.end, LEAST_LIMIT * self.bias(self.end));
-        if self.flow.mixes_time {
-            limit = smaller(limit, MIXED_FORCING_SHARE * self.end + self.control.negligible);
-        }
         if let Some(noise) = &self.noise {
             limit = smaller(limit, noise.longest_step(self.end, &self.control));
         }

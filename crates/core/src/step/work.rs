@@ -26,7 +26,7 @@ pub struct Work {
     /// Other work, counted in tries: landings, further passes over a step, and sweeps over the stored past.
     pub extra: usize,
     pub allowed: usize,
-    goal: f64,
+    pub(super) goal: f64,
     /// The time and the work at the last forecast, and how many forecasts in a row were hopeless.
     marked_time: f64,
     marked_work: usize,

@@ -13,8 +13,8 @@ use super::bounds::Bounds;
 use super::branch::Branch;
 use crate::expression::interval::Interval;
 use crate::expression::op::{Binary, Unary};
-use crate::expression::tape::Instruction;
-use crate::numerics::sort_by_key;
+use crate::expression::tape::{Instruction, Tape};
+use crate::numerics::{largest, sort_by_key};
 use std::f64::consts::{FRAC_PI_2, PI};
 
 /// Five samples determine a polynomial of degree four.
@@ -147,12 +147,7 @@ impl Judge<'_> {
         }
         self.bounds.enclose(self.branch, stretch);
         let ranges = &self.bounds.ranges;
-        self.degrees.clear();
-        for (&instruction, &range) in self.branch.tape.instructions.iter().zip(ranges) {
-            let operand = |place: u32| Operand { range: ranges[place as usize], degree: self.degrees[place as usize] };
-            let degree = if is_flat(range, range) { 0.0 } else { degree(instruction, range, &operand) };
-            self.degrees.push(if degree.is_nan() { f64::INFINITY } else { degree });
-        }
+        self.branch.tape.degrees(ranges, &mut self.degrees);
         let mut fault = None;
         for (index, term) in self.terms.iter_mut().enumerate() {
             let range = ranges[term.place];
@@ -165,6 +160,25 @@ impl Judge<'_> {
             }
         }
         Piece { stretch, fault }
+    }
+}
+
+impl Tape {
+    /// The degree of each result, given their ranges.
+    fn degrees(&self, ranges: &[Interval], degrees: &mut Vec<f64>) {
+        degrees.clear();
+        for (&instruction, &range) in self.instructions.iter().zip(ranges) {
+            let operand = |place: u32| Operand { range: ranges[place as usize], degree: degrees[place as usize] };
+            let degree = if is_flat(range, range) { 0.0 } else { degree(instruction, range, &operand) };
+            degrees.push(if degree.is_nan() { f64::INFINITY } else { degree });
+        }
+    }
+
+    /// The highest degree of an output, while each input moves steadily through its interval.
+    pub fn degree(&self, inputs: &[Interval], ranges: &mut Vec<Interval>, degrees: &mut Vec<f64>) -> f64 {
+        self.enclose(inputs, &mut [], ranges);
+        self.degrees(ranges, degrees);
+        largest(self.outputs.iter().map(|&output| degrees[output as usize]))
     }
 }
 
@@ -255,6 +269,10 @@ fn binary_degree(op: Binary, a: Operand, b: Operand, range: Interval) -> f64 {
                 Operand { range: logarithm.range * b.range, degree }.exponential().max(logarithm.degree)
             }
         },
+        // The more of an operand's swing is clipped off, the less of the piece is left for the rest.
+        Binary::Min | Binary::Max if !a.range.within(b.range).is_empty() => {
+            a.degree.max(b.degree) * a.range.width().max(b.range.width()) / range.width()
+        }
         _ => [a, b].iter().filter(|term| !is_flat(term.range, range)).fold(1.0, |most, term| term.degree.max(most)),
     }
 }

@@ -1,8 +1,9 @@
 //! From a system to its flow: the expressions are written out, held, perturbed, and turned into tapes.
 
-use super::switches::{Switch, Switches, has_switches, may_hide_pulse, mixes_time};
+use super::pulses::possible_pulses;
+use super::switches::{Switch, Switches, has_switches};
 use super::writing::{Writer, group};
-use super::{Assignment, Flow, Formulas, Guard, GuardKind, Lag, Lookup, Purpose, loops};
+use super::{Assignment, Flow, Formulas, Guard, GuardKind, Lag, Lookup, Pulses, Purpose, loops};
 use crate::equations::Trigger;
 use crate::expression::{Binary, Features, Graph, Id, Input, Node, Program, Tape, ZERO, reads};
 use crate::past::origins::source_of;
@@ -308,8 +309,7 @@ pub fn flow(mut writer: Writer, purpose: Purpose) -> Flow {
     let driving = all.driving(&writer);
     let is_forced = !equations.discrete && driving.iter().any(|&id| writer.graph.reads(id) & reads::TIME != 0);
     let forcing = is_forced.then(|| Features::new(&mut writer.graph, &driving, Input::Time));
-    let mixes_time = is_forced && mixes_time(&writer.graph, &all.rates);
-    let may_hide_pulse = mixes_time && may_hide_pulse(&mut writer.graph, &all.rates);
+    let pulses = if equations.discrete { Vec::new() } else { possible_pulses(&writer.graph, &driving, &all.rates) };
     all.perturb(&mut writer, purpose.tangents);
 
     let (states, noises) = (all.rates.len(), if purpose.noise.is_some() { equations.noises.len() } else { 0 });
@@ -351,10 +351,11 @@ pub fn flow(mut writer: Writer, purpose: Purpose) -> Flow {
     let lag_times = writer.lags.iter().filter_map(|lag| lag.varying).map(|[time, _]| time);
     let mut derived_reads = places.moving_in(graph, &derived.iter().copied().chain(lag_times).collect::<Vec<Id>>());
     derived_reads.retain(|&place| place < states);
-    let is_sampled = (purpose.watch.is_none() && purpose.tangents == 0) || !guarded.is_empty();
+    let is_guarded = !guarded.is_empty() || !pulses.is_empty();
+    let is_sampled = (purpose.watch.is_none() && purpose.tangents == 0) || is_guarded;
     let is_traced = |state: &usize| is_sampled || records.contains(state) || derived_reads.contains(state);
     let rates = tape(&[&all.rates[..], &derived].concat());
-    let is_plain = derived.is_empty() && guarded.is_empty() && noises == 0 && !mixes_time && !equations.discrete;
+    let is_plain = derived.is_empty() && !is_guarded && noises == 0 && !equations.discrete;
     let is_small = rates.size() + 8 * writer.lookups.len() <= MOST_COMPILED_WHOLE;
     Flow {
         formulas: (is_plain && is_small && purpose.watch.is_some()).then(|| places.formulas(graph, &all.rates)),
@@ -379,8 +380,8 @@ pub fn flow(mut writer: Writer, purpose: Purpose) -> Flow {
         assignments: all.events.iter().map(assignment).collect(),
         event_times: event_times.collect(),
         forcing: forcing.filter(|features| !features.is_empty()),
-        mixes_time,
-        may_hide_pulse,
+        pulses: (!pulses.is_empty())
+            .then(|| Pulses { values: tape(&pulses), inputs: places.moving_in(graph, &pulses) }),
         constants: on_parameters(&places.constants),
         records,
         derived_reads,

@@ -9,6 +9,7 @@
 
 mod build;
 mod loops;
+mod pulses;
 mod switches;
 mod writing;
 
@@ -84,6 +85,13 @@ pub struct Guard {
     pub inputs: Vec<usize>,
 }
 
+/// The parts that may be pulses, and that only the run itself can find. They must stay plain throughout a step.
+pub struct Pulses {
+    pub values: Tape,
+    /// As a guard's.
+    pub inputs: Vec<usize>,
+}
+
 /// What an event does.
 pub struct Assignment {
     pub states: Vec<usize>,
@@ -140,9 +148,7 @@ pub struct Flow {
     pub event_times: Vec<Tape>,
     /// The parts that depend on the time alone, if they can hide anything.
     pub forcing: Option<Features>,
-    /// The time and a state meet inside a function, where no search can find a narrow feature beforehand.
-    pub mixes_time: bool,
-    pub may_hide_pulse: bool,
+    pub pulses: Option<Pulses>,
     /// On the parameters. The filters' coefficients follow these in a frame.
     pub constants: Tape,
     /// The signal of each state before the filters'.
@@ -223,6 +229,12 @@ impl Flow {
 
     pub fn step_place(&self) -> usize {
         self.noise_places().end
+    }
+
+    /// Whether a step may have to be cut short.
+    #[inline(always)]
+    pub fn is_guarded(&self) -> bool {
+        !self.guards.is_empty() || self.pulses.is_some()
     }
 
     /// A map has no guards, so its conditions are looked at after every step.

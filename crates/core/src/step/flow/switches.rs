@@ -96,23 +96,3 @@ pub fn has_switches(graph: &Graph, roots: &[Id]) -> bool {
         is_jump && graph.reads(id) & reads::SLOT != 0
     })
 }
-
-/// Whether the time and a state meet inside a function that is not a polynomial.
-pub fn mixes_time(graph: &Graph, roots: &[Id]) -> bool {
-    let is_mixed = |id: Id| !graph.reads(id) & (reads::TIME | reads::SLOT) == 0;
-    graph.cone(roots).into_iter().any(|id| match graph.node(id) {
-        Node::Unary(Unary::Negate, _) => false,
-        Node::Unary(_, argument) => is_mixed(argument),
-        _ => false,
-    })
-}
-
-/// Whether such a function may be a pulse in time, as exp(−((t − x)/w)²) is: its argument is a parabola in t.
-pub fn may_hide_pulse(graph: &mut Graph, roots: &[Id]) -> bool {
-    graph.cone(roots).into_iter().any(|id| {
-        let Node::Unary(Unary::Exp, argument) = graph.node(id) else { return false };
-        let slope = graph.derivatives(&[argument], Input::Time);
-        let bend = graph.derivatives(&slope, Input::Time)[0];
-        graph.reads(argument) & reads::SLOT != 0 && bend != ZERO && graph.reads(bend) & reads::TIME == 0
-    })
-}

@@ -3,6 +3,7 @@
 mod brownian;
 mod collocation;
 pub mod cruise;
+mod damping;
 mod map;
 pub mod noise;
 pub mod radau;

@@ -8,6 +8,7 @@
 //! A delay shorter than the step reads the cubic in hand, and the Jacobian counts that as if it read the present.
 
 use super::collocation::{COMPLEX, NODES, POWERS, REAL, SLOPES};
+use super::damping::Damping;
 use crate::numerics::linear::{Factors, Matrix};
 use crate::numerics::{C64, dot, norm, real, scattered};
 use crate::past::history::Segment;
@@ -56,6 +57,7 @@ pub struct Radau {
     start: Vec<f64>,
     start_rates: Vec<f64>,
     increments: Vec<[f64; 3]>,
+    damping: Damping,
 }
 
 impl Radau {
@@ -274,12 +276,26 @@ impl Radau {
         factored.real.solve(&defects).into_iter().enumerate().map(ratio).map(|ratio| ratio * ratio).sum()
     }
 
+    /// What lies beyond the caller's goal is no reason to warn.
+    fn look_for_damping(&mut self, lane: &mut Lane, segment: Segment, allowed: Allowed) {
+        let (step, goal) = (segment.end - segment.start, lane.work.goal);
+        let is_last = segment.start < goal && goal <= segment.end;
+        if self.damping.is_due(lane, step, is_last) {
+            let (theta, relative) = (if is_last { segment.theta(goal) } else { 1.0 }, lane.relative);
+            self.evaluate(lane, segment, theta);
+            self.damping.look(lane, segment.time(theta), step, &|slot, value| allowed(slot, value, value) / relative);
+        }
+    }
+
     fn finish(&mut self, lane: &mut Lane, segment: Segment, allowed: Allowed) -> f64 {
         self.fit_derived(lane, segment, allowed);
         self.evaluate(lane, segment, WORST_PLACE);
         let inside = self.filtered_defect(&lane.slots, segment, WORST_PLACE, allowed);
         let at_start = self.filtered_defect(&self.start_rates, segment, 0.0, allowed);
         let mut error = if inside > at_start { inside } else { at_start + 0.0 * inside };
+        if error <= 1.0 {
+            self.look_for_damping(lane, segment, allowed);
+        }
 
         self.evaluate(lane, segment, 1.0);
         if !lane.modes.slides.is_empty() {

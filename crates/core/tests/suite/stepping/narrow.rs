@@ -63,10 +63,37 @@ fn a_state_can_leave_zero_along_a_root() {
 }
 
 #[test]
-fn a_pulse_that_cannot_be_searched_for_gets_a_warning() {
+fn a_pulse_whose_shape_involves_a_state_keeps_its_mass() {
+    let shapes = [
+        "exp(-(U/w)^2)/(w*sqrt(pi))",
+        "w/(w^2 + U^2)/pi",
+        "0.5/(w*cosh(U/w)^2)",
+        "exp(-abs(U)/w)/(2*w)",
+        "max(0, 1 - abs(U)/w)/w",
+        "(tanh(U/w) - tanh(U/w - 3))/(6*w)",
+    ];
+    // In each, U passes zero once, at unit speed.
+    let courses = [
+        ("t - x", "x' = 300 - x; x(0) = 299"),
+        ("2*t - x(t - 1) - 400", "x' = 1 + z; z' = -z; history x = t; history z = 0"),
+        ("x*(t - 700)", "x' = 1 - x; x(0) = 3"),
+        ("c - 500", "c' = 1; c(0) = 0"),
+    ];
+    for shape in shapes {
+        for (argument, rest) in courses {
+            let pulse = shape.replace('U', &format!("({argument})"));
+            let [simulated, stepped, scanned] = ends(&format!("y' = 1e-3 + k*{pulse}; w = 1e-4; {rest}"), 1000.0);
+            [simulated, stepped].into_iter().for_each(|got| assert_close(got, 2.0, 1e-6));
+            assert_close(scanned, 2.0, 1e-4);
+        }
+    }
+}
+
+#[test]
+fn a_pulse_that_noise_may_step_over_gets_a_warning() {
     let warning = |text: &str| model(text).simulate(&options().until(9.0)).unwrap().warning;
-    assert!(warning("x' = exp(-x*(t - 5)^2/1e-6)").unwrap().contains("may be missed"));
-    assert_eq!(warning("x' = exp(-x*(1 + sin(t))) + x*exp(-(t - 5)^2) + exp(-x*t)"), None);
+    assert!(warning("x' = 1 - x + 0.1*w + exp(-x*(t - 5)^2/1e-9); noise w").unwrap().contains("a pulse"));
+    assert_eq!(warning("x' = exp(-x*(1 + sin(t))) - x + 0.1*w; noise w; x(0) = 1"), None);
 }
 
 #[test]

@@ -49,3 +49,24 @@ fn a_run_at_rest_goes_on_for_ages() {
     assert_close(last("x' = 2 - x - x(t - 0.5)^2; history x = 0.5", "x", 1e12), 1.0, 1e-9);
     assert_close(last("x' = 1 - x - q(t - 0.1); q = x^2 - x; history x = 0.5", "x", 1e12), 1.0, 1e-9);
 }
+
+#[test]
+fn a_fast_instability_that_long_steps_damp_gets_a_warning() {
+    let warning = |text: &str, until: f64| model(text).simulate(&options().times([until])).unwrap().warning;
+    // Each is fast and stable at first, and turns unstable at about t = 10, while it sits on its slow solution.
+    for text in [
+        "x' = 1e4*((t - 10)*(x - 1) - y); y' = 1e4*(x - 1 + (t - 10)*y); x(0) = 2; y(0) = 1",
+        "x' = 1e4*(0.5 + 0.107*t)*(1 - x(t - 1e-4)); history x = 2",
+        "x' = 1e4*(0.5 + 0.107*t)*(1 - q(t - 1e-4)); q = x^2/2 + 0.5; history x = 1.2",
+    ] {
+        assert_eq!(warning(text, 9.5), None, "{text}");
+        assert!(warning(text, 14.0).is_some_and(|warning| warning.contains("unstable")), "{text}");
+    }
+    let robertson = "a' = -0.04*a + 1e4*b(t - 0.01)*c; b' = 0.04*a - 1e4*b(t - 0.01)*c - 3e7*b^2; c' = 3e7*b^2
+                     history a = 1; history b = 0; history c = 0";
+    assert_eq!(warning(robertson, 4.0), None);
+    assert!(warning(robertson, 1e4).is_some());
+    assert_eq!(warning(&robertson.replace("(t - 0.01)", ""), 1e11), None);
+    // An invader that is absent stays so.
+    assert_eq!(warning("x' = 1e6*(1 - x - y); y' = 50*y*x; x(0) = 2; y(0) = 0", 100.0), None);
+}
