@@ -24,6 +24,8 @@ const MOST_EXTREMA: usize = 1000;
 const WORK_SHARE: f64 = 0.25;
 /// The discretisation is chosen for this many values at a time.
 const STRETCH: usize = 4 * LANES;
+/// Unless `rtol` is given, it is that of a run with this.
+const RESOLUTION_RTOL: f64 = 2e-6;
 
 /// Each list has an entry for each value. NaN stands where there is no number to give.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -156,7 +158,7 @@ impl Model {
         let (mut refusal, mut has_run) = (None, false);
         for stretch in values.chunks(if is_few { 1 } else { STRETCH }) {
             let sets: Vec<Vec<f64>> = stretch.iter().map(|&value| with(&base, parameter, value)).collect();
-            let Resolution { level, warning } = self.resolution_for(&sets, watch.tolerance.relative);
+            let Resolution { level, warning } = self.resolution_for(&sets, options.rtol.unwrap_or(RESOLUTION_RTOL));
             scan.warning = scan.warning.take().or(warning);
             let setup = |at: &Vec<f64>| Setup::new(self.system(at, level)?, at, level, purpose, 0.0);
             for batch in batches(sets.iter().map(setup)) {

@@ -3,6 +3,7 @@
 use super::compile;
 use super::emit::{Constant, Module};
 use super::tape::{Instruction, Tape};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 /// How a WebAssembly host takes in the modules that `compile` writes.
@@ -53,11 +54,16 @@ impl Drop for Linked {
 /// How many runs a scan steps side by side.
 pub const LANES: usize = 8;
 
+/// Compiling takes about as long as this many runs of the interpreter, so it waits until there have been as many.
+const RUNS_BEFORE_COMPILING: usize = 500;
+
 pub struct Program {
     pub tape: Tape,
     input_count: usize,
-    /// For one lane and for `LANES`, each linked at its first use.
+    /// For one lane and for `LANES`.
     linked: [OnceLock<Option<Linked>>; 2],
+    /// The lanes that the interpreter has run.
+    interpreted: AtomicUsize,
 }
 
 impl Program {
@@ -65,17 +71,25 @@ impl Program {
         let load = |instruction: &Instruction| {
             if let Instruction::Load(index) = instruction { *index as usize + 1 } else { 0 }
         };
-        Program { input_count: tape.instructions.iter().map(load).max().unwrap_or(0), tape, linked: Default::default() }
+        let input_count = tape.instructions.iter().map(load).max().unwrap_or(0);
+        Program { input_count, tape, linked: Default::default(), interpreted: AtomicUsize::new(0) }
+    }
+
+    /// The address of its code for that many lanes, which is compiled now if it has not been.
+    pub fn compile(&self, lanes: usize) -> Option<usize> {
+        let is_possible = Linked::is_possible() && self.tape.size() <= compile::MOST_INSTRUCTIONS;
+        let link = || is_possible.then(|| Linked::new(&compile::module(&self.tape, lanes))).flatten();
+        self.linked[usize::from(lanes > 1)].get_or_init(link).as_ref().map(Linked::address)
     }
 
     #[inline(always)]
-    pub fn compiled<const L: usize>(&self) -> Option<usize> {
+    fn compiled<const L: usize>(&self) -> Option<usize> {
         const { assert!(L == 1 || L == LANES) };
-        let link = || {
-            let is_worthwhile = Linked::is_possible() && self.tape.size() <= compile::MOST_INSTRUCTIONS;
-            is_worthwhile.then(|| Linked::new(&compile::module(&self.tape, L))).flatten()
-        };
-        self.linked[usize::from(L > 1)].get_or_init(link).as_ref().map(Linked::address)
+        match self.linked[usize::from(L > 1)].get() {
+            Some(linked) => linked.as_ref().map(Linked::address),
+            None if self.interpreted.fetch_add(L, Ordering::Relaxed) < RUNS_BEFORE_COMPILING => None,
+            None => self.compile(L),
+        }
     }
 
     #[inline(always)]

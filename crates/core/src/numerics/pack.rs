@@ -2,6 +2,16 @@
 //!
 //! The SIMD instructions are written out because the compiler does not find them for WebAssembly by itself.
 
+use std::ops::{Add, Mul, Sub};
+
+/// A number, a pack of them, or an expression for them.
+pub trait Arithmetic:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
+{
+}
+
+impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Output = T>> Arithmetic for T {}
+
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod pair {
     pub use std::arch::wasm32::{
@@ -65,6 +75,12 @@ impl<const L: usize> Pack<L> {
 
     #[inline(always)]
     pub fn of(values: &[f64; L]) -> Self {
+        Pack::spread(values)
+    }
+
+    /// As `of`, but a single number fills all the places.
+    #[inline(always)]
+    pub fn spread<const N: usize>(values: &[f64; N]) -> Self {
         match values.as_chunks().0 {
             [a, b, c, d] => Pack(pair::load(a), pair::load(b), pair::load(c), pair::load(d)),
             _ => Pack::all(values[0]),
@@ -82,6 +98,17 @@ impl<const L: usize> Pack<L> {
         } else {
             to[0] = pair::lane::<0>(self.0);
         }
+    }
+
+    /// That pack of the rows' numbers, as they lie end to end. Rows of one number thus go eight at a time.
+    #[inline(always)]
+    pub fn at<const N: usize>(rows: &[[f64; N]], index: usize) -> Self {
+        Pack::of(&rows.as_flattened().as_chunks().0[index])
+    }
+
+    #[inline(always)]
+    pub fn store_at<const N: usize>(self, rows: &mut [[f64; N]], index: usize) {
+        self.store(&mut rows.as_flattened_mut().as_chunks_mut().0[index])
     }
 
     #[inline(always)]

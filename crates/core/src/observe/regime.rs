@@ -1,7 +1,6 @@
 //! What a signal's extrema say of the regime that a run has settled to.
 
-pub use super::watcher::Watcher;
-use super::watcher::{Extremum, MOST_EXTREMA};
+use super::watcher::{Extremum, MOST_EXTREMA, Watcher};
 use crate::numerics::{larger, largest, smaller};
 use serde::Serialize;
 

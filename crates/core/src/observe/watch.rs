@@ -4,19 +4,17 @@ use super::regime::{Regime, Verdict};
 use super::watcher::Watcher;
 use crate::step::{Setup, Stepper, Stop, Tolerance};
 
-/// Keeps the settled extrema and periods of a model with delays within 1e-4.
-pub const DELAYED_RTOL: f64 = 2e-6;
-/// Such a model forgets its errors, so this share of its transient is stepped with `EARLY_RTOL` instead.
-const EARLY_SHARE: f64 = 0.65;
-const EARLY_RTOL: f64 = 1.2e-5;
-/// Ordinary equations may conserve a quantity, and then errors add up over the whole run.
+/// Keeps the settled extrema and periods of a model with delays within 1e-4. Most are off by about this much, and those
+/// beside a period doubling, which forget their errors slowly, by ten times as much.
+pub const DELAYED_RTOL: f64 = 6e-6;
+/// Ordinary equations may conserve a quantity, and then errors add up over the whole run. So they do in a count.
 const ORDINARY_RTOL: f64 = 1e-8;
 
 #[derive(Clone, Copy)]
 pub struct Watch {
     pub window: [f64; 2],
     pub tolerance: Tolerance,
-    /// The caller chose `rtol`, and it holds for the whole run.
+    /// The caller chose `rtol`.
     pub is_given: bool,
     /// Each run's share of the work limit.
     pub share: f64,
@@ -34,26 +32,21 @@ pub struct Observation {
 }
 
 impl Watch {
-    /// The relative tolerances of the early transient, and of the rest.
-    fn tolerances(&self, setup: &Setup) -> [f64; 2] {
+    fn relative(&self, setup: &Setup) -> f64 {
         let flow = &setup.flow;
         let has_memory = flow.states > flow.state_signals.len() || !flow.lookups.is_empty();
-        match has_memory || !setup.system.elements.is_empty() {
-            _ if self.is_given => [self.tolerance.relative; 2],
-            true => [if self.window[0] > 0.0 && !flow.accumulates { EARLY_RTOL } else { DELAYED_RTOL }, DELAYED_RTOL],
-            false => [ORDINARY_RTOL; 2],
-        }
+        let forgets = (has_memory || !setup.system.elements.is_empty()) && !flow.accumulates;
+        if self.is_given || forgets { self.tolerance.relative } else { ORDINARY_RTOL }
     }
 
     /// Runs up to `L` setups of one flow, which reports its signals. `periods` has the forcing's period in each.
     pub fn observe<const L: usize>(&self, setups: Vec<Setup>, periods: &[Option<f64>]) -> Vec<Observation> {
         let (flow, [from, to]) = (setups[0].flow.clone(), self.window);
-        let [early, relative] = self.tolerances(&setups[0]);
+        let relative = self.relative(&setups[0]);
         let takes_all = flow.discrete && flow.lookups.is_empty();
         let mut watchers: Vec<Watcher> =
             periods.iter().map(|&period| Watcher::new(self.window, takes_all).strobed(period)).collect();
         let mut stepper = Stepper::<L>::new(setups, Tolerance { relative, ..self.tolerance });
-        stepper.accuracy().relative = [early; L];
         stepper.lanes.iter_mut().for_each(|lane| lane.aim(to, self.share));
         // A map's step shows the value at its start.
         let end = to + f64::from(flow.discrete);
@@ -68,13 +61,7 @@ impl Watch {
                 }
                 false => {}
             });
-            for index in 0..L {
-                let lane = &mut stepper.lanes[index];
-                lane.is_running &= lane.end < end;
-                if lane.end > EARLY_SHARE * from {
-                    stepper.accuracy().relative[index] = relative;
-                }
-            }
+            stepper.lanes.iter_mut().for_each(|lane| lane.is_running &= lane.end < end);
         }
         let finish = |(index, watcher): (usize, Watcher)| {
             let peak = stepper.accuracy().peak[flow.records[flow.watched]][index];

@@ -6,8 +6,8 @@ use crate::past::polynomial::{Quintic, at, slope};
 
 /// Older extrema are dropped past this many, so that a long run needs no more memory than a short one.
 pub(super) const MOST_EXTREMA: usize = 4096;
-/// Between two probes of a step the slope is nearly straight, so the secant method needs few rounds.
-const SECANT_ROUNDS: usize = 5;
+/// Between two probes of a step the slope is nearly straight, so Newton's method needs few rounds after the secant.
+const NEWTON_ROUNDS: usize = 2;
 /// A signal that changes by less than this share of itself at a landing has not jumped, whatever else has.
 const LEAST_JUMP: f64 = 1e-9;
 
@@ -121,19 +121,26 @@ impl Watcher {
         self.has_jumped = true;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, segment: &Segment, curve: &Quintic) {
+        let is_inside = !self.first.is_nan() & (segment.end < self.window[1]) & !self.has_jumped;
+        if is_inside & keeps_sign(&slope(curve), self.trend) & self.period.is_nan() {
+            self.last = at(curve, segment.theta(segment.end));
+            self.include(self.last);
+        } else {
+            self.search(segment, curve);
+        }
+    }
+
+    /// Takes a step in which something may happen.
+    fn search(&mut self, segment: &Segment, curve: &Quintic) {
         let from = larger(segment.theta(self.window[0]), 0.0);
         let to = segment.theta(smaller(self.window[1], segment.end));
         let has_jumped = std::mem::take(&mut self.has_jumped);
         if self.first.is_nan() || (has_jumped && (curve[0] - self.last).abs() > LEAST_JUMP * self.last.abs()) {
             self.leap(segment.start, at(curve, from));
         }
-        let slope = slope(curve);
-        // Nearly always the slope plainly keeps its sign.
-        if slope[0] * self.trend <= slope[1].abs() + slope[2].abs() + slope[3].abs() + slope[4].abs() {
-            self.find_turns(segment, curve, [from, to]);
-        }
+        self.find_turns(segment, curve, [from, to]);
         self.last = at(curve, to);
         self.include(self.last);
         self.flash(segment.end, |time| at(curve, segment.theta(time)));
@@ -156,16 +163,26 @@ impl Watcher {
     }
 }
 
-/// The zero of `slope` between two points.
-fn turning_point(slope: &Quintic, lo: f64, hi: f64) -> f64 {
-    let (mut older, mut newer) = ((lo, at(slope, lo)), (hi, at(slope, hi)));
-    for _ in 0..SECANT_ROUNDS {
-        if older.1 == newer.1 {
-            break;
-        }
-        let secant = newer.0 - newer.1 * (newer.0 - older.0) / (newer.1 - older.1);
-        let theta = larger(lo, smaller(hi, secant));
-        older = std::mem::replace(&mut newer, (theta, at(slope, theta)));
+/// Whether a quartic plainly has that sign on [0, 1]. It lies there between the least and the greatest of the partial
+/// sums of its coefficients.
+#[inline(always)]
+fn keeps_sign(quartic: &Quintic, sign: f64) -> bool {
+    let (mut sum, mut keeps) = (0.0, true);
+    for term in &quartic[..5] {
+        sum += term * sign;
+        keeps &= sum > 0.0;
     }
-    newer.0
+    keeps
+}
+
+/// The zero of `rate` between two points.
+fn turning_point(rate: &Quintic, lo: f64, hi: f64) -> f64 {
+    let (bend, at_lo) = (slope(rate), at(rate, lo));
+    // A NaN, where the rate is flat, gives `lo`.
+    let within = |theta: f64| smaller(larger(theta, lo), hi);
+    let mut theta = within(lo + (hi - lo) * at_lo / (at_lo - at(rate, hi)));
+    for _ in 0..NEWTON_ROUNDS {
+        theta = within(theta - at(rate, theta) / at(&bend, theta));
+    }
+    theta
 }

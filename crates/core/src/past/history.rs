@@ -162,8 +162,10 @@ impl History {
     /// Drops the segments that end before `time`, and says how many they were.
     pub fn forget(&mut self, time: f64) -> usize {
         let count = self.find(time);
-        self.segments.drain(..count);
-        self.quintics.drain(..count * self.width);
+        self.segments.copy_within(count.., 0);
+        self.segments.truncate(self.segments.len() - count);
+        self.quintics.copy_within(count * self.width.., 0);
+        self.quintics.truncate(self.segments.len() * self.width);
         count
     }
 

@@ -1,5 +1,7 @@
 //! Quintics in θ, the position in a segment from 0 to 1.
 
+use crate::numerics::pack::Arithmetic;
+
 /// In ascending powers of θ.
 pub type Quintic = [f64; 6];
 
@@ -13,7 +15,7 @@ pub const fn level(value: f64) -> Quintic {
 
 /// The quintic with these values at `NODES`, from Newton's divided differences.
 #[inline(always)]
-pub fn through(mut c: Quintic) -> Quintic {
+pub fn through<T: Arithmetic>(mut c: [T; 6]) -> [T; 6] {
     for order in 1..6 {
         for node in (order..6).rev() {
             c[node] = (c[node] - c[node - 1]) * (1.0 / (NODES[node] - NODES[node - order]));
@@ -21,10 +23,16 @@ pub fn through(mut c: Quintic) -> Quintic {
     }
     for node in (1..5).rev() {
         for power in node..5 {
-            c[power] -= NODES[node] * c[power + 1];
+            c[power] = c[power] - c[power + 1] * NODES[node];
         }
     }
     c
+}
+
+/// As `at`, by Horner's rule, for quintics side by side.
+#[inline(always)]
+pub fn each_at<T: Arithmetic>([a, b, c, d, e, f]: [T; 6], theta: f64) -> T {
+    ((((f * theta + e) * theta + d) * theta + c) * theta + b) * theta + a
 }
 
 #[inline(always)]

@@ -110,7 +110,7 @@ fn pool_sizes(lane: &Lane, sizes: &[f64]) -> Vec<f64> {
 }
 
 pub struct Accuracy<const L: usize> {
-    pub relative: [f64; L],
+    pub(super) relative: f64,
     pub(super) floor: Vec<[f64; L]>,
     pub(super) slack: Vec<[f64; L]>,
     pub peak: Vec<[f64; L]>,
@@ -141,24 +141,24 @@ impl<const L: usize> Accuracy<L> {
                 peak[slot][index] = lane.value_of(slot).abs();
             }
         }
-        let mut accuracy = Accuracy { relative: [tolerance.relative; L], floor, slack, peak, fading: Vec::new() };
+        let mut accuracy = Accuracy { relative: tolerance.relative, floor, slack, peak, fading: Vec::new() };
         if tolerance.absolute.is_none() {
             accuracy.fading = Fading::all(&lanes[0], &accuracy);
         }
         accuracy
     }
 
-    /// The error allowed in a slot that goes from `start` to `end`.
+    /// The error allowed in that pack of slots, which go from `start` to `end`.
     #[inline(always)]
-    pub(super) fn allowed(&self, slot: usize, start: Pack<L>, end: Pack<L>) -> Pack<L> {
-        let size = start.abs().max(end.abs()).max(Pack::of(&self.slack[slot]) * Pack::of(&self.peak[slot]));
-        Pack::of(&self.floor[slot]) + size * Pack::of(&self.relative) + end * OVERFLOW_MARGIN * 0.0
+    pub(super) fn allowed<const W: usize>(&self, pack: usize, start: Pack<W>, end: Pack<W>) -> Pack<W> {
+        let size = start.abs().max(end.abs()).max(Pack::at(&self.slack, pack) * Pack::at(&self.peak, pack));
+        Pack::at(&self.floor, pack) + size * self.relative + end * OVERFLOW_MARGIN * 0.0
     }
 
     /// The same in one lane.
     pub(super) fn allowed_in(&self, lane: usize, slot: usize, start: f64, end: f64) -> f64 {
         let size = larger(larger(start.abs(), end.abs()), self.slack[slot][lane] * self.peak[slot][lane]);
-        self.floor[slot][lane] + size * self.relative[lane] + end * OVERFLOW_MARGIN * 0.0
+        self.floor[slot][lane] + size * self.relative + end * OVERFLOW_MARGIN * 0.0
     }
 
     #[inline(always)]
@@ -172,7 +172,7 @@ impl<const L: usize> Accuracy<L> {
     /// further. Such a start may be singular, and there is nothing yet for its error to be relative to.
     pub(super) fn ease_starts(&mut self, lane: usize, end: &[[f64; L]]) {
         for (slot, floor) in self.floor.iter_mut().enumerate() {
-            let is_leaving = self.slack[slot][lane] > 0.0 && self.peak[slot][lane] * self.relative[lane] < floor[lane];
+            let is_leaving = self.slack[slot][lane] > 0.0 && self.peak[slot][lane] * self.relative < floor[lane];
             if is_leaving && end[slot][lane].is_finite() {
                 floor[lane] = floor[lane].max(end[slot][lane].abs());
             }

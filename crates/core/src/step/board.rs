@@ -5,7 +5,7 @@ use super::flow::Flow;
 use super::lane::Lane;
 use crate::numerics::pack::Pack;
 use crate::numerics::smaller;
-use crate::past::polynomial::{NODES, Quintic, through};
+use crate::past::polynomial::{NODES, Quintic, each_at, through};
 use std::array::from_fn;
 use std::sync::Arc;
 
@@ -13,6 +13,8 @@ use std::sync::Arc;
 pub const MOMENTS: usize = 5;
 /// These are so near the last that they say nothing more of where a varying lag goes.
 const NEAR_THE_END: std::ops::Range<usize> = 2..4;
+/// Where, within a step, the derived records are evaluated besides its ends.
+pub const INNER_NODES: [f64; 4] = [NODES[1], NODES[2], NODES[3], NODES[4]];
 /// The size of the Chebyshev polynomial of degree 5 on [0, 1] whose leading coefficient is 1, with a margin, since
 /// the error of a fit is the next term.
 pub const FIT_ERROR: f64 = 1.0 / 2048.0;
@@ -41,6 +43,11 @@ pub struct Board<const L: usize> {
     /// The derived records at the inner nodes.
     inner: [Vec<[f64; L]>; 4],
     pub scratch: Vec<[f64; L]>,
+}
+
+#[inline(always)]
+fn packs<const L: usize>([a, b, c, d, e, f]: [&[f64; L]; 6]) -> [Pack<L>; 6] {
+    [Pack::of(a), Pack::of(b), Pack::of(c), Pack::of(d), Pack::of(e), Pack::of(f)]
 }
 
 impl<const L: usize> Board<L> {
@@ -91,6 +98,11 @@ impl<const L: usize> Board<L> {
         [a[lane], b[lane], c[lane], d[lane], e[lane], f[lane]]
     }
 
+    pub fn state_curves(&self, lane: usize, curves: &mut Vec<Quintic>) {
+        curves.clear();
+        curves.extend((0..self.flow.states).map(|state| self.curve(state, lane)));
+    }
+
     pub fn set_curve(&mut self, slot: usize, lane: usize, curve: &Quintic) {
         self.curves[slot].iter_mut().zip(curve).for_each(|(term, value)| term[lane] = *value);
     }
@@ -102,8 +114,8 @@ impl<const L: usize> Board<L> {
     }
 
     #[inline(always)]
-    pub fn allowed(&self, slot: usize) -> Pack<L> {
-        self.accuracy.allowed(slot, Pack::of(&self.start[slot]), Pack::of(&self.end[slot]))
+    pub fn allowed<const W: usize>(&self, pack: usize) -> Pack<W> {
+        self.accuracy.allowed(pack, Pack::at(&self.start, pack), Pack::at(&self.end, pack))
     }
 
     /// Reads the constant lags at those ascending fractions of the step. None is its start.
@@ -166,13 +178,12 @@ impl<const L: usize> Board<L> {
 
     /// Fits the derived records through six points of the try, and adds the fit's error to the method's.
     pub fn fit_derived(&mut self, lanes: &mut [Lane; L]) {
-        let (states, inner_nodes) = (self.flow.states, [NODES[1], NODES[2], NODES[3], NODES[4]]);
+        let states = self.flow.states;
         self.end[states..].copy_from_slice(&self.end_rates[states..]);
-        self.read(lanes, inner_nodes);
-        for (moment, theta) in inner_nodes.into_iter().enumerate() {
+        self.read(lanes, INNER_NODES);
+        for (moment, theta) in INNER_NODES.into_iter().enumerate() {
             for &state in &self.flow.derived_reads {
-                let value = self.curves[state].iter().rfold(Pack::all(0.0), |sum, term| sum * theta + Pack::of(term));
-                value.store(&mut self.frame[state]);
+                each_at(packs(self.curves[state].each_ref()), theta).store(&mut self.frame[state]);
             }
             self.place(lanes, moment);
             self.flow.derived.run(&self.frame, &mut self.inner[moment], &mut self.scratch);
@@ -181,13 +192,11 @@ impl<const L: usize> Board<L> {
         let weights = from_fn(|index| smaller(self.step[index] / lanes[index].control.negligible, 1.0) * FIT_ERROR);
         for slot in states..self.start.len() {
             let [a, b, c, d] = self.inner.each_ref().map(|values| &values[slot - states]);
-            let values = [&self.start[slot], a, b, c, d, &self.end[slot]];
-            let curve = &mut self.curves[slot];
-            for index in 0..L {
-                let quintic = through(from_fn(|node| values[node][index]));
-                (0..6).for_each(|power| curve[power][index] = quintic[power]);
+            let curve = through(packs([&self.start[slot], a, b, c, d, &self.end[slot]]));
+            for (stored, term) in self.curves[slot].iter_mut().zip(&curve) {
+                term.store(stored);
             }
-            let ratio = Pack::of(&self.curves[slot][5]) * Pack::of(&weights) / self.allowed(slot);
+            let ratio = curve[5] * Pack::of(&weights) / self.allowed(slot);
             (Pack::of(&self.errors) + ratio * ratio).store(&mut self.errors);
         }
     }

@@ -39,7 +39,8 @@ pub const REJECTION_MARGIN: i32 = ONE / 4;
 pub const REJECTION_GAIN: i32 = 26;
 pub const MOST_SHRINKING: i32 = -3 * ONE;
 /// An estimate that drops is most often only passing through zero, so log(error²) is believed to fall by no more than
-/// this in a step, unless it is below `TINY_ERROR`.
+/// this in a step. One below `TINY_ERROR` is believed only after one that was as low as is remembered: a single such
+/// fluke would stretch the next step fivefold, and a second would then accept a thousand times the error allowed.
 pub const BELIEVED_FALL: i32 = ONE;
 pub const TINY_ERROR: i32 = -24 * ONE;
 pub const LEAST_REMEMBERED: i32 = -12 * ONE;
@@ -106,7 +107,7 @@ impl Control {
 
     /// Starts afresh, with a step of about this length.
     pub fn restart(&mut self, step: f64) {
-        self.last_error = 0;
+        self.last_error = LEAST_REMEMBERED;
         self.proposal = match self.pace {
             Pace::Adaptive(_) => step,
             #[cfg(test)]
@@ -181,7 +182,12 @@ impl Control {
                 step * exponential((-REJECTION_MARGIN - REJECTION_GAIN * (error >> GAIN_BITS)).max(MOST_SHRINKING));
             return false;
         }
-        let error = if error < TINY_ERROR { error } else { error.max(self.last_error - BELIEVED_FALL) };
+        // A sliver says nothing of the next step.
+        if self.is_cut && error < TINY_ERROR {
+            return true;
+        }
+        let is_believed = error < TINY_ERROR && self.last_error == LEAST_REMEMBERED;
+        let error = if is_believed { error } else { error.max(self.last_error - BELIEVED_FALL) };
         let response = gains.proportional * (self.last_error >> GAIN_BITS) - gains.integral * (error >> GAIN_BITS);
         let growth = (response - gains.safety * (ONE >> GAIN_BITS)).clamp(GROWTH[0], GROWTH[1]);
         let is_held = (0..gains.hold * (ONE >> GAIN_BITS)).contains(&growth);

@@ -18,8 +18,9 @@ use crate::past::history::Segment;
 use crate::past::polynomial::{Quintic, at, level};
 use std::array::from_fn;
 
-/// The square of the error that a try is given when a varying lag has raced over the past.
-const RACED_ERROR: f64 = 1e3;
+/// The square of the error that a try is given if it may have missed something: a pulse, or a part of the past that a
+/// varying lag has raced over.
+const BLIND_ERROR: f64 = 1e3;
 /// A run that is stuck just short of a switch is pushed on by this share of the time elapsed.
 const NUDGE: f64 = 1e-13;
 
@@ -73,51 +74,52 @@ impl<const L: usize> Stepper<L> {
     /// Tries one step in each lane that is running.
     pub fn advance(&mut self) {
         self.try_step();
-        self.count(1);
-    }
-
-    /// Tries steps up to the next review. `visit` gets each step accepted after `from`: the lane's index, the lane, and
-    /// the watched record over the step. It may be given the steps of several tries at a time.
-    pub fn advance_watching(&mut self, from: f64, mut visit: impl FnMut(usize, &Lane, Segment, &Quintic)) {
-        let watched = self.board.flow.watched;
-        let mut left = fading::INTERVAL - self.tries % fading::INTERVAL;
-        let all = left;
-        while left > 0 && self.lanes.iter().any(|lane| lane.is_running) {
-            let seen: [usize; L] = from_fn(|index| self.lanes[index].history.segments.len());
-            let is_explicit = self.lanes.iter().all(|lane| !lane.stiffness.is_implicit || !lane.is_running);
-            let tries = if is_explicit { self.explicit.cruise(&mut self.board, &mut self.lanes, left) } else { 0 };
-            left -= tries;
-            for (index, lane) in self.lanes.iter().enumerate().filter(|(_, lane)| tries > 0 && lane.end > from) {
-                let past = &lane.history;
-                for (at, segment) in past.segments.iter().enumerate().skip(seen[index]) {
-                    if segment.end > from {
-                        visit(index, lane, *segment, &past.quintics[at * past.width + watched]);
-                    }
-                }
-            }
-            if left > 0 {
-                self.try_step();
-                left -= 1;
-                for (index, lane) in self.lanes.iter().enumerate().filter(|(_, lane)| lane.moved && lane.end > from) {
-                    visit(index, lane, self.segment(index), &self.board.curve(self.board.flow.records[watched], index));
-                }
-            }
-        }
-        self.count(all);
-    }
-
-    fn count(&mut self, tries: usize) {
-        self.tries += tries;
-        if self.tries.is_multiple_of(fading::INTERVAL) {
+        if self.is_review_due() {
             self.review();
         }
     }
 
+    /// Tries steps up to a review. `visit` gets each step accepted after `from`: the lane's index, the lane, and the
+    /// watched record over the step. It may be given the steps of several tries at a time.
+    pub fn advance_watching(&mut self, from: f64, mut visit: impl FnMut(usize, &Lane, Segment, &Quintic)) {
+        let watched = self.board.flow.watched;
+        loop {
+            let (mut seen, mut is_explicit) = ([0; L], true);
+            for (seen, lane) in seen.iter_mut().zip(&self.lanes) {
+                *seen = lane.history.segments.len();
+                is_explicit &= !lane.stiffness.is_implicit | !lane.is_running;
+            }
+            let most = ROUND - self.tries % ROUND;
+            let tries = if is_explicit { self.explicit.cruise(&mut self.board, &mut self.lanes, most) } else { 0 };
+            self.tries += tries;
+            for (index, lane) in self.lanes.iter().enumerate().filter(|(_, lane)| tries > 0 && lane.end > from) {
+                let past = &lane.history;
+                for at in (seen[index]..past.segments.len()).filter(|&at| past.segments[at].end > from) {
+                    visit(index, lane, past.segments[at], &past.quintics[at * past.width + watched]);
+                }
+            }
+            if tries == 0 || !self.is_review_due() {
+                self.try_step();
+                for (index, lane) in self.lanes.iter().enumerate().filter(|(_, lane)| lane.moved && lane.end > from) {
+                    visit(index, lane, self.segment(index), &self.board.curve(self.board.flow.records[watched], index));
+                }
+            }
+            if self.is_review_due() || self.lanes.iter().all(|lane| !lane.is_running) {
+                return self.review();
+            }
+        }
+    }
+
+    fn is_review_due(&self) -> bool {
+        self.tries.is_multiple_of(fading::INTERVAL)
+    }
+
     fn try_step(&mut self) {
+        self.tries += 1;
         self.attempt();
         let have_all_moved = self.judge();
         self.board.commit(&self.lanes, have_all_moved);
-        let (is_guarded, has_conditions) = (self.board.flow.is_guarded(), self.board.flow.has_map_events());
+        let (is_guarded, has_conditions) = (!self.board.flow.guards.is_empty(), self.board.flow.has_map_events());
         for index in 0..L {
             let lane = &mut self.lanes[index];
             if lane.moved && (lane.end >= lane.agenda.next || (is_guarded && lane.may_have_crossed()) || has_conditions)
@@ -154,6 +156,9 @@ impl<const L: usize> Stepper<L> {
         if has_implicit {
             self.attempt_implicit();
         }
+        if self.board.flow.pulses.is_some() {
+            self.look_for_pulses();
+        }
     }
 
     #[cold]
@@ -161,6 +166,20 @@ impl<const L: usize> Stepper<L> {
         for (index, lane) in self.lanes.iter_mut().enumerate() {
             if lane.is_running && lane.stiffness.is_implicit {
                 self.implicit[index].get_or_insert_default().attempt_in(&mut self.board, index, lane);
+            }
+        }
+    }
+
+    /// Fails each try between whose stages a pulse could lie.
+    #[cold]
+    fn look_for_pulses(&mut self) {
+        for (index, lane) in self.lanes.iter_mut().enumerate() {
+            if lane.is_running && self.board.errors[index] < BLIND_ERROR {
+                self.board.state_curves(index, &mut self.curves);
+                let course = Course { segment: Segment::new(lane.end, lane.control.target), curves: &self.curves };
+                if lane.may_hide_pulse(course, &mut self.search) {
+                    self.board.errors[index] = BLIND_ERROR;
+                }
             }
         }
     }
@@ -175,7 +194,7 @@ impl<const L: usize> Stepper<L> {
             let (lane, board) = (&mut self.lanes[index], &self.board);
             let step = board.step[index];
             let has_raced = has_varying_lags && lane.has_raced(step);
-            let error = if has_raced { RACED_ERROR.max(board.errors[index]) } else { board.errors[index] };
+            let error = if has_raced { BLIND_ERROR.max(board.errors[index]) } else { board.errors[index] };
             lane.moved = lane.is_running && lane.control.judge(error, step);
             if lane.moved {
                 lane.end = lane.control.target;
@@ -248,9 +267,8 @@ impl<const L: usize> Stepper<L> {
         let segment = self.segment(index);
         let (lane, board) = (&mut self.lanes[index], &self.board);
         let mut crossing = None;
-        if board.flow.is_guarded() && lane.may_have_crossed() {
-            self.curves.clear();
-            self.curves.extend((0..board.flow.states).map(|state| board.curve(state, index)));
+        if !board.flow.guards.is_empty() && lane.may_have_crossed() {
+            board.state_curves(index, &mut self.curves);
             let course = Course { segment, curves: &self.curves };
             crossing = lane.first_crossing(course, &mut self.search);
             match crossing {
@@ -283,8 +301,9 @@ impl<const L: usize> Stepper<L> {
 
     /// What is done only every few tries.
     fn review(&mut self) {
-        if !self.board.accuracy.fading.is_empty() {
-            self.board.accuracy.fade(&mut self.lanes, &self.board.start);
+        self.board.accuracy.fade(&mut self.lanes, &self.board.start);
+        if !self.tries.is_multiple_of(ROUND) {
+            return;
         }
         for index in 0..L {
             let lane = &mut self.lanes[index];
@@ -292,7 +311,7 @@ impl<const L: usize> Stepper<L> {
                 self.board.give_start(index, lane);
                 lane.diagnose();
             }
-            if lane.is_running && self.tries.is_multiple_of(ROUND) {
+            if lane.is_running {
                 let stiffness = match (&self.implicit[index], lane.stiffness.is_implicit) {
                     (Some(radau), true) => radau.fastest_rate() * lane.control.proposal,
                     _ => self.explicit.stiffness(&self.board, index),

@@ -8,6 +8,7 @@ use super::accuracy::{Accuracy, LEAST_FLOOR};
 use super::lane::Lane;
 use super::reading::Limit;
 use crate::model::kernel::filter::Feed;
+use crate::numerics::pack::Pack;
 use crate::numerics::{larger, largest};
 use crate::past::origins::source_of;
 
@@ -33,8 +34,11 @@ const RECOVERED: f64 = 0.05;
 pub const SWAMPED: f64 = 100.0;
 const RELIEF: f64 = 1e3;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Watch {
+    /// Its size at the last look, and the greatest that it has had.
+    level: f64,
+    peak: f64,
     /// Of the full allowance: now, and its highest since the windows were last refreshed for it.
     share: f64,
     highest: f64,
@@ -44,6 +48,18 @@ struct Watch {
     signs: u8,
     /// When it lost its digits, if it has.
     lost_at: Option<f64>,
+}
+
+impl Watch {
+    #[inline(always)]
+    fn is_up(&self) -> bool {
+        self.level >= ONSET * self.peak
+    }
+
+    #[inline(always)]
+    fn is_idle(&self) -> bool {
+        self.is_up() & (self.share == 1.0) & self.lost_at.is_none()
+    }
 }
 
 /// One quantity that may crash.
@@ -65,7 +81,7 @@ impl<const L: usize> Fading<L> {
         let mut add = |signal: usize, parts: Vec<usize>, slots: Vec<usize>, tap: Option<usize>| {
             if !flow.discrete && flow.noises == 0 && parts.iter().any(|&state| flow.can_regrow[state]) {
                 let slots = slots.into_iter().map(|slot| (slot, accuracy.floor[slot], accuracy.slack[slot])).collect();
-                let watch = Watch { share: 1.0, highest: 1.0, skipping: 0, to_skip: 0, signs: 0, lost_at: None };
+                let watch = Watch { share: 1.0, highest: 1.0, ..Default::default() };
                 all.push(Fading { signal, parts, slots, tap, watches: [watch; L] });
             }
         };
@@ -88,8 +104,24 @@ impl<const L: usize> Fading<L> {
     }
 
     #[inline(always)]
-    fn sum(&self, values: &[[f64; L]], lane: usize) -> f64 {
-        self.parts.iter().map(|&state| values[state][lane]).sum()
+    fn sum(&self, values: &[[f64; L]]) -> [f64; L] {
+        let mut sum = Pack::all(0.0);
+        for &state in &self.parts {
+            sum = sum + Pack::of(&values[state]);
+        }
+        sum.values()
+    }
+
+    /// Notes how it stands, and says whether it is up in every lane and was so before.
+    fn stays_up(&mut self, values: &[[f64; L]], peaks: &[[f64; L]]) -> bool {
+        let (levels, peaks, mut stays) = (self.sum(values), self.sum(peaks), true);
+        for (index, watch) in self.watches.iter_mut().enumerate() {
+            let level = levels[index];
+            (watch.level, watch.peak) = (level.abs(), peaks[index]);
+            watch.signs |= u8::from(watch.is_up()) * (u8::from(level > 0.0) | u8::from(level < 0.0) << 1);
+            stays &= watch.is_idle();
+        }
+        stays
     }
 
     fn set_share(&mut self, lane: usize, share: f64, floors: &mut [[f64; L]], slacks: &mut [[f64; L]]) {
@@ -138,26 +170,35 @@ impl<const L: usize> Fading<L> {
     }
 }
 
+/// Looks at all that may crash, and says whether there is nothing to be done about it.
+pub(super) fn all_stay_up<const L: usize>(all: &mut [Fading<L>], values: &[[f64; L]], peaks: &[[f64; L]]) -> bool {
+    let mut stay = true;
+    for fading in all {
+        stay &= fading.stays_up(values, peaks);
+    }
+    stay
+}
+
 impl<const L: usize> Accuracy<L> {
     /// Sets the allowance of all that may crash, from the values at the time reached.
     pub(super) fn fade(&mut self, lanes: &mut [Lane; L], values: &[[f64; L]]) {
+        if all_stay_up(&mut self.fading, values, &self.peak) {
+            return;
+        }
         let mut magnitudes = Vec::new();
         for (index, lane) in lanes.iter_mut().enumerate().filter(|(_, lane)| lane.is_running) {
             magnitudes.clear();
             for fading in &mut self.fading {
-                let (level, peak) = (fading.sum(values, index), fading.sum(&self.peak, index));
                 let watch = &mut fading.watches[index];
-                let is_up = level.abs() >= ONSET * peak;
-                if is_up {
-                    watch.signs |= u8::from(level > 0.0) | u8::from(level < 0.0) << 1;
-                    if watch.share == 1.0 && watch.lost_at.is_none() {
-                        continue;
-                    }
-                } else if watch.to_skip > 0 {
+                let is_up = watch.is_up();
+                if watch.is_idle() {
+                    continue;
+                }
+                if !is_up && watch.to_skip > 0 {
                     watch.to_skip -= 1;
                     continue;
                 }
-                let (left, old) = (level.abs() / peak, watch.share);
+                let (peak, left, old) = (watch.peak, watch.level / watch.peak, watch.share);
                 let wanted = left.max(left * left / (ONSET * ONSET)).max(FASTEST_FALL * old).clamp(DEEPEST, 1.0);
                 let terms = if is_up { 0.0 } else { fading.terms(lane, index, values, &mut magnitudes) / peak };
                 let share = wanted.max(terms).min(1.0);
@@ -173,7 +214,7 @@ impl<const L: usize> Accuracy<L> {
                     lane.agenda.refresh_at(lane.end);
                 }
                 let slack = fading.parts.iter().map(|&state| self.slack[state][index]).fold(1.0, f64::min);
-                fading.judge_loss(lane, index, left, self.relative[index] * slack);
+                fading.judge_loss(lane, index, left, self.relative * slack);
             }
         }
     }

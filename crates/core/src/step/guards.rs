@@ -4,15 +4,14 @@
 //! A part is passed over once the bounds keep the guard inside, or show that it is monotone and inside at the end.
 //! Other parts are halved. So a condition that holds only briefly is found, and a plain step costs one evaluation.
 //!
-//! The same bounds show whether a pulse could lie between the stages. The step then ends before it.
+//! The same bounds show whether a pulse could lie between the stages.
 
 use super::field::Course;
-use super::flow::{Guard, GuardKind, Pulses};
+use super::flow::{Guard, GuardKind};
 use super::lane::Lane;
 use super::reading::Extent;
 use crate::expression::Interval;
 use crate::numerics::smaller;
-use crate::past::history::Segment;
 use crate::past::polynomial::{NODES, Quintic, bounds, level, slope, through};
 
 /// Enough halvings to go down to rounding error twice. After them, parts are judged by their ends.
@@ -32,7 +31,7 @@ const NARROWEST_PULSE: f64 = 1e-11;
 pub struct Crossing {
     /// The first time that is outside.
     pub time: f64,
-    /// `None` where a slide ends, or a pulse may begin.
+    /// `None` where a slide ends.
     pub guard: Option<usize>,
 }
 
@@ -82,7 +81,7 @@ impl Lane {
     /// Whether the step just taken needs searching.
     #[inline(always)]
     pub(super) fn may_have_crossed(&self) -> bool {
-        let mut may = self.flow.sides > 0 || self.flow.pulses.is_some();
+        let mut may = self.flow.sides > 0;
         for (lag, reader) in self.readers.iter().enumerate().filter(|(_, reader)| reader.delay.is_none()) {
             may |= reader.times.may_leave(self.modes.pieces[lag]);
             may |= reader.delays.may_leave([self.least_delay(lag), f64::INFINITY]);
@@ -94,9 +93,7 @@ impl Lane {
     pub(super) fn first_crossing(&mut self, course: Course, search: &mut Search) -> Option<Crossing> {
         let flow = self.flow.clone();
         search.begin(self, course);
-        let plain_end = flow.pulses.as_ref().and_then(|pulses| search.plain_end(self, course, pulses));
-        let first_end = plain_end.into_iter().chain(self.slide_end(course)).reduce(smaller);
-        let mut first = first_end.map(|time| Crossing { time, guard: None });
+        let mut first = self.slide_end(course).map(|time| Crossing { time, guard: None });
         for (index, guard) in flow.guards.iter().enumerate() {
             let Some(band) = self.band(guard) else { continue };
             let until = first.map_or(course.segment.end, |crossing| crossing.time);
@@ -105,6 +102,26 @@ impl Lane {
             }
         }
         first
+    }
+
+    /// Whether a pulse could lie between the stages of a try, and a shorter one would do better.
+    pub(super) fn may_hide_pulse(&mut self, course: Course, search: &mut Search) -> bool {
+        let flow = self.flow.clone();
+        let Some(pulses) = &flow.pulses else { return false };
+        search.begin(self, course);
+        search.fit_lookups(self, course, &pulses.inputs);
+        let mut is_seen = |share: f64| {
+            search.enclose(&pulses.inputs, 0.5 * share, 0.5 * share);
+            pulses.values.degree(&search.boxes, &mut search.scratch, &mut search.degrees) <= SEEN_DEGREE
+        };
+        let least_share = NARROWEST_PULSE * (self.end + self.control.negligible) * course.segment.scale;
+        let may_hide = least_share < 1.0 && !is_seen(1.0) && is_seen(least_share);
+        // Steps with noise are never tried again.
+        if may_hide && self.noise.is_some() {
+            let warning = format!("Near {} a pulse may be narrower than the noise's steps.", self.when());
+            self.warning.get_or_insert(warning);
+        }
+        may_hide && self.noise.is_none()
     }
 
     fn slide_end(&mut self, course: Course) -> Option<f64> {
@@ -159,27 +176,6 @@ impl Search {
             let [lo, hi] = bounds(&self.inputs[place], middle, radius);
             self.boxes[place] = Interval::new(lo, hi);
         }
-    }
-
-    /// A time before the step's end up to which the pulses are plain, if they are not plain all through it.
-    fn plain_end(&mut self, lane: &mut Lane, course: Course, pulses: &Pulses) -> Option<f64> {
-        self.fit_lookups(lane, course, &pulses.inputs);
-        let Segment { start, end, scale } = course.segment;
-        let is_plain = |length: &f64| {
-            let radius = 0.5 * length * scale;
-            self.enclose(&pulses.inputs, radius, radius);
-            pulses.values.degree(&self.boxes, &mut self.scratch, &mut self.degrees) <= SEEN_DEGREE
-        };
-        let narrowest = NARROWEST_PULSE * (end + lane.control.negligible);
-        let halves = std::iter::successors(Some(end - start), |length| Some(0.5 * length));
-        let length = halves.take_while(|&length| length > narrowest).find(is_plain).filter(|&l| l < end - start)?;
-        // A path with noise has no part of a step to keep.
-        if lane.noise.is_some() {
-            let when = lane.when();
-            lane.warning.get_or_insert_with(|| format!("Near {when} a pulse may be narrower than the noise's steps."));
-            return None;
-        }
-        Some(start + length)
     }
 
     /// Bounds on a guard's value for θ within `radius` of `middle`.

@@ -23,11 +23,13 @@ use std::sync::Arc;
 /// had a narrow feature, so this keeps a step from passing over the feature's echo.
 pub(super) const MOST_SEGMENTS_READ: usize = 8;
 /// However short those are, that leaves a step this many times the rounding of the time.
-pub(super) const LEAST_LIMIT: f64 = 8.0;
+const LEAST_LIMIT: f64 = 8.0;
 /// The first step changes no state by more than about this share of itself.
 const FIRST_CHANGE: f64 = 0.01;
 
-const FIRST_POLYNOMIALS: usize = 4096;
+/// The room that a past starts with, since growing by doubling would copy it again and again. A run with a varying lag
+/// keeps much more.
+const FIRST_POLYNOMIALS: [usize; 2] = [200, 4096];
 
 pub struct Lane {
     /// What it started from, without the history.
@@ -109,10 +111,10 @@ impl Lane {
             flow,
             setup,
         };
-        if lane.flow.has_varying_lags {
-            // Such a run keeps much of its past, and growing into that by doubling would copy it again and again.
-            lane.history.segments.reserve(FIRST_POLYNOMIALS / lane.history.width);
-            lane.history.quintics.reserve(FIRST_POLYNOMIALS);
+        if lane.history.width > 0 {
+            let room = FIRST_POLYNOMIALS[usize::from(lane.flow.has_varying_lags)];
+            lane.history.segments.reserve(room / lane.history.width);
+            lane.history.quintics.reserve(room);
         }
         lane.begin();
         lane
@@ -155,6 +157,12 @@ impl Lane {
     /// Whether the step just taken ended in a landing.
     pub fn has_landed(&self) -> bool {
         self.moved && self.landed.0 == self.end
+    }
+
+    /// Whether the next try could reach the agenda's next entry.
+    #[inline(always)]
+    pub(super) fn may_land(&self) -> bool {
+        self.is_running & (self.end + smaller(self.control.proposal, self.control.shortest_delay) >= self.agenda.next)
     }
 
     /// Plans the next try, and gives its length.

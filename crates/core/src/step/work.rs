@@ -18,6 +18,8 @@ const LANDING_COST: usize = 4;
 /// `SPARE_POLYNOMIALS`.
 const VARYING_MARGIN: f64 = 4.0;
 const SPARE_POLYNOMIALS: usize = 20_000;
+/// A past of fewer polynomials is not worth shortening.
+const FEW_POLYNOMIALS: usize = 128;
 
 /// Since the caller last named a goal.
 #[derive(Default)]
@@ -76,6 +78,9 @@ impl Lane {
 
     /// Drops the past that is out of reach, once that is half of it.
     fn forget(&mut self) {
+        if self.history.quintics.len() < FEW_POLYNOMIALS {
+            return;
+        }
         let Some(oldest) = self.oldest_needed(self.end) else { return };
         if self.history.segments[self.history.segments.len() / 2].end < oldest {
             let dropped = self.history.forget(oldest);

@@ -20,10 +20,8 @@ pub fn evaluations(model: &Model, options: &Options) -> Result<Evaluations, Erro
     let program = Program::new(Tape::new(&equations.graph, &equations.output_ids(), &|input| {
         if let Input::Tap(tap) = input { tap } else { 0 }
     }));
-    let mut all = Evaluations {
-        compiled: program.compiled::<1>().and(program.compiled::<LANES>()).is_some(),
-        ..Default::default()
-    };
+    let mut all =
+        Evaluations { compiled: program.compile(1).and(program.compile(LANES)).is_some(), ..Default::default() };
     for first in (0..values.len()).step_by(LANES) {
         let inputs: Vec<[f64; LANES]> =
             (0..taps).map(|tap| std::array::from_fn(|lane| values[(first + lane + tap) % values.len()])).collect();

@@ -5,6 +5,7 @@
 use super::address;
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 use wasm_encoder::{
     CodeSection, EntityType, ExportKind, ExportSection, Function, FunctionSection, ImportSection, InstructionSink,
     MemoryType, RefType, TableType, TypeSection, ValType,
@@ -41,6 +42,9 @@ impl std::ops::Deref for Group {
 /// A constant in both lanes. Loading one is a single instruction, where browsers take three or four to build it.
 #[repr(align(16))]
 pub struct Constant([f64; 2]);
+
+#[repr(align(16))]
+struct Bin([AtomicU64; 2]);
 
 /// A finished module, and the constants in the engine's memory that it reads for as long as it is linked.
 pub struct Module {
@@ -109,6 +113,12 @@ impl Code {
         let place = address(constant.0.as_ptr() as u64);
         self.sink().i32_const(0).v128_load(place);
         self.sink()
+    }
+
+    /// Stores a vector where nothing reads it.
+    pub(super) fn discard(&mut self, vector: u32) {
+        static BIN: Bin = Bin([AtomicU64::new(0), AtomicU64::new(0)]);
+        self.sink().i32_const(0).local_get(vector).v128_store(address(BIN.0.as_ptr() as u64));
     }
 
     /// Ends the function, and gives a module that exports it as `run`.

@@ -15,6 +15,10 @@ use steps::{Call, Step};
 use wasm_encoder::{BlockType, InstructionSink, MemArg};
 
 pub const VECTOR_BYTES: u64 = 16;
+/// Of the sixteen registers that most processors have, this many may hold loads that wait for their use.
+const MOST_LOOSE_LOADS: usize = 9;
+/// What is not used again within this many steps is cheaper to load afresh than to keep.
+const LOAD_LIFE: usize = 12;
 
 /// Where one input of a tape is. A `pointer` is an i32 local, and `offset` is in bytes.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +54,7 @@ impl Place {
 
 impl Code {
     /// Writes the code of `tape`, and lends each output to `take` as soon as it is known, which frees its registers.
-    /// `take` must not write where an input is.
+    /// `take` must store it, and not where an input is.
     pub fn tape_into(
         &mut self,
         tape: &Tape,
@@ -59,29 +63,36 @@ impl Code {
         take: &mut dyn FnMut(&mut Code, usize, Group),
     ) {
         let (steps, outputs) = steps::lower(tape);
-        let mut uses = vec![0usize; steps.len()];
-        steps.iter().flat_map(|step| step.operands()).for_each(|operand| uses[operand as usize] += 1);
         let mut outputs_of = vec![Vec::new(); steps.len()];
         for (output, &step) in outputs.iter().enumerate() {
             outputs_of[step as usize].push(output);
         }
-        // An input is fetched at its first use, and a constant at every use, which is cheaper than keeping it.
-        let mut writer = Writer { code: self, width, steps: &steps, source, places: vec![None; steps.len()] };
+        // For each step, those that use it, the next one last.
+        let mut users: Vec<Vec<usize>> = vec![Vec::new(); steps.len()];
+        for (index, step) in steps.iter().enumerate().rev() {
+            if !users[index].is_empty() || !outputs_of[index].is_empty() {
+                step.operands().into_iter().for_each(|operand| users[operand as usize].push(index));
+            }
+        }
+        let is_load = |index: usize| matches!(steps[index], Step::Constant(_) | Step::Input(_));
+        let places = vec![None; steps.len()];
+        let mut writer = Writer { code: self, width, steps: &steps, source, places, loose: Vec::new(), loads: 0 };
         for (index, &step) in steps.iter().enumerate() {
-            if matches!(step, Step::Constant(_) | Step::Input(_)) && outputs_of[index].is_empty() {
+            if (is_load(index) || users[index].is_empty()) && outputs_of[index].is_empty() {
                 continue;
             }
             let place = writer.place(index as u32);
             for &output in &outputs_of[index] {
                 take(writer.code, output, Group::from_fn(width, |member| place.local(member)));
             }
-            if uses[index] == 0 {
+            writer.tie_down(index as u32, !outputs_of[index].is_empty());
+            if users[index].is_empty() {
                 writer.release(index as u32);
             }
-            for operand in step.operands() {
-                uses[operand as usize] -= 1;
-                if uses[operand as usize] == 0 || matches!(steps[operand as usize], Step::Constant(_)) {
-                    writer.release(operand);
+            for operand in step.operands().into_iter().map(|operand| operand as usize) {
+                users[operand].pop();
+                if users[operand].last().is_none_or(|&next| is_load(operand) && next > index + LOAD_LIFE) {
+                    writer.release(operand as u32);
                 }
             }
         }
@@ -94,9 +105,32 @@ struct Writer<'a> {
     steps: &'a [Step],
     source: &'a dyn Fn(usize) -> Source,
     places: Vec<Option<Place>>,
+    /// The results that nothing has used or stored yet, each with the vectors that were loaded for it.
+    loose: Vec<(u32, usize)>,
+    /// Those loaded for the step in hand.
+    loads: usize,
 }
 
 impl Writer<'_> {
+    /// V8 keeps loads in their order, but puts arithmetic off until a store needs it, so all that is loaded in between
+    /// goes to the stack and back. It is much cheaper to store a result before the registers run out.
+    fn tie_down(&mut self, index: u32, is_stored: bool) {
+        let (operands, mut loads) = (self.steps[index as usize].operands(), std::mem::take(&mut self.loads));
+        self.loose.retain(|(loose, its_loads)| {
+            loads += if operands.contains(loose) { *its_loads } else { 0 };
+            !operands.contains(loose)
+        });
+        if !is_stored && loads > 0 {
+            self.loose.push((index, loads));
+        }
+        if self.loose.iter().map(|loose| loose.1).sum::<usize>() > MOST_LOOSE_LOADS {
+            let heaviest = (0..self.loose.len()).max_by_key(|&at| self.loose[at].1).unwrap_or_default();
+            let place = self.place(self.loose[heaviest].0);
+            (0..self.width).for_each(|member| self.code.discard(place.local(member)));
+            self.loose.swap_remove(heaviest);
+        }
+    }
+
     /// Where the result of a step is, after writing the step if that is still to do.
     fn place(&mut self, index: u32) -> Place {
         let place = self.places[index as usize].unwrap_or_else(|| self.write(self.steps[index as usize]));
@@ -114,6 +148,11 @@ impl Writer<'_> {
 
     fn write(&mut self, step: Step) -> Place {
         let operands: Vec<Place> = step.operands().into_iter().map(|operand| self.place(operand)).collect();
+        self.loads += match step {
+            Step::Constant(_) => 1,
+            Step::Input(_) | Step::Row { .. } => self.width,
+            _ => 0,
+        };
         match step {
             Step::Constant(value) => {
                 self.code.constant(value);

@@ -89,8 +89,14 @@ pub fn lower(tape: &Tape) -> (Vec<Step>, Vec<u32>) {
             Instruction::Unary(op, a) => at(a).unary(op),
             Instruction::Binary(op, a, b) => at(a).binary(op, at(b)),
             Instruction::Select(test, yes, no) => match tape.instructions[test as usize] {
+                Instruction::Binary(Binary::Less, a, b) if [yes, no] == [b, a] => at(a).with(Primitive::AtLeast, at(b)),
+                Instruction::Binary(Binary::Less, a, b) if [yes, no] == [a, b] => at(b).with(Primitive::AtMost, at(a)),
                 Instruction::Binary(op @ (Binary::Less | Binary::LessOrEqual), a, b) => {
-                    start.then(Step::Binary(op, at(a).index, at(b).index)).choose(at(yes), at(no))
+                    let mask = start.then(Step::Binary(op, at(a).index, at(b).index));
+                    match tape.instructions[no as usize] {
+                        Instruction::Constant(0.0) => mask.with(Primitive::And, at(yes)),
+                        _ => mask.choose(at(yes), at(no)),
+                    }
                 }
                 _ => {
                     let is_zero = start.then(Step::Binary(Binary::Equal, at(test).index, start.constant(0.0).index));

@@ -25,6 +25,8 @@ const FLAT: f64 = 16.0 * f64::EPSILON;
 const NEGLIGIBLE: f64 = 1e-12;
 /// The degree that a sine gains for each radian of radius. It makes half a period just plain.
 const WAVE_DEGREE: f64 = 2.2;
+/// A swing of which a third is clipped off counts as of about degree 12.
+const CLIPPING_POWER: i32 = 6;
 /// At a pole or a cusp, pieces stop shrinking at these shares of their position and of the whole stretch.
 const FINEST_BY_POSITION: f64 = 1e-12;
 const FINEST_BY_STRETCH: f64 = 1e-18;
@@ -271,7 +273,7 @@ fn binary_degree(op: Binary, a: Operand, b: Operand, range: Interval) -> f64 {
         },
         // The more of an operand's swing is clipped off, the less of the piece is left for the rest.
         Binary::Min | Binary::Max if !a.range.within(b.range).is_empty() => {
-            a.degree.max(b.degree) * a.range.width().max(b.range.width()) / range.width()
+            a.degree.max(b.degree) * (a.range.width().max(b.range.width()) / range.width()).powi(CLIPPING_POWER)
         }
         _ => [a, b].iter().filter(|term| !is_flat(term.range, range)).fold(1.0, |most, term| term.degree.max(most)),
     }

@@ -20,7 +20,7 @@ const SINGULAR: f64 = 1e-9;
 /// More landmarks than this are the points of a table, and do not each get an edge.
 const MOST_OPTIONAL_EDGES: usize = 24;
 /// A shape is rough on a cell if the terms that the coarsest level lacks weigh more than this share of all of it.
-const ROUGHNESS: f64 = 1e-4;
+const ROUGHNESS: f64 = 1e-3;
 const SPARE_TERMS: usize = 2;
 
 /// Landmarks at one age.

@@ -12,6 +12,7 @@ use super::table::{Piece, Table};
 use super::{Kernel, gamma, narrow};
 use crate::numerics::quadrature::{differentiated, horner, legendre, powers};
 use crate::numerics::{dot, largest};
+use std::sync::Arc;
 
 /// Terms and tails that weigh less than this share of a table are not stepped.
 const NEGLIGIBLE: f64 = 1e-10;
@@ -42,11 +43,11 @@ pub type Past<'a> = &'a dyn Fn(f64, f64, &mut dyn FnMut(f64, f64, f64));
 enum Weights {
     Chain(Chain),
     Steps(Vec<Piece>),
-    /// In powers of x on [−1, 1]. State j has the jth derivative by x.
+    /// In powers of x on [−1, 1]. State j has the jth derivative by x, from the polynomial itself on.
     Polynomial {
         lo: f64,
         hi: f64,
-        powers: Vec<f64>,
+        derivatives: Arc<[Vec<f64>]>,
     },
 }
 
@@ -176,14 +177,13 @@ impl Filter {
     fn add_polynomial(&mut self, piece: &Piece, slack: f64, tallest: f64) {
         let (entering, leaving) = (self.delayed(piece.lo), self.delayed(piece.hi));
         let states = self.rates.len()..self.rates.len() + piece.series.len();
-        let powers = powers(&piece.series);
-        let mut derivative = powers.clone();
-        for state in states.clone() {
-            let mut rate = vec![(entering, horner(&derivative, -1.0)), (leaving, -horner(&derivative, 1.0))];
+        let derivatives = std::iter::successors(Some(powers(&piece.series)), |lower| Some(differentiated(lower)));
+        let derivatives: Arc<[Vec<f64>]> = derivatives.take(states.len()).collect();
+        for (state, derivative) in states.clone().zip(derivatives.iter()) {
+            let mut rate = vec![(entering, horner(derivative, -1.0)), (leaving, -horner(derivative, 1.0))];
             rate.extend((state + 1 < states.end).then(|| (Feed::State(state + 1), 2.0 / piece.width())));
             self.rates.push(rate);
             self.slack.push(if state == states.start { slack } else { UNCONTROLLED });
-            derivative = differentiated(&derivative);
         }
         // An error is carried past the piece's end with the weight that the polynomial has out there.
         let growth = |widths: f64| -> f64 {
@@ -191,7 +191,7 @@ impl Filter {
         };
         let [longer @ .., shortest] = WIDTHS_BETWEEN_REFRESHES;
         let widths = longer.into_iter().find(|&widths| growth(widths) <= MOST_GROWTH * tallest).unwrap_or(shortest);
-        let weights = Weights::Polynomial { lo: piece.lo, hi: piece.hi, powers };
+        let weights = Weights::Polynomial { lo: piece.lo, hi: piece.hi, derivatives };
         self.output.push(Feed::State(states.start));
         self.blocks.push(Block { states, refresh: widths * piece.width(), weights });
     }
@@ -235,8 +235,8 @@ impl Block {
                 }
                 vec![sum]
             }
-            Weights::Polynomial { lo, hi, powers } => {
-                let mut moments = vec![0.0; powers.len()];
+            Weights::Polynomial { lo, hi, derivatives } => {
+                let mut moments = vec![0.0; derivatives.len()];
                 past(*lo, *hi, &mut |lag, weight, g| {
                     let x = 2.0 * (lag - lo) / (hi - lo) - 1.0;
                     let mut term = weight * g;
@@ -245,8 +245,7 @@ impl Block {
                         term *= x;
                     }
                 });
-                let derivatives = std::iter::successors(Some(powers.clone()), |lower| Some(differentiated(lower)));
-                derivatives.take(powers.len()).map(|derivative| dot(&derivative, &moments)).collect()
+                derivatives.iter().map(|derivative| dot(derivative, &moments)).collect()
             }
         }
     }

@@ -219,12 +219,12 @@ impl Places {
         Tape::with_leaves(graph, roots, &|id| self.of_node(graph, id))
     }
 
-    fn formulas(&self, graph: &Graph, rates: &[Id]) -> Formulas {
+    fn formulas(&self, graph: &Graph, slots: &[Id]) -> Formulas {
         let mut graph = graph.clone();
-        let rates = graph.replace(rates, &mut |graph, id| {
+        let slots = graph.replace(slots, &mut |graph, id| {
             self.of_node(graph, id).map(|place| graph.input(Input::Slot(group::PLACE, place)))
         });
-        Formulas { graph, rates }
+        Formulas { graph, slots }
     }
 
     /// The place of an input that changes within a step.
@@ -353,12 +353,13 @@ pub fn flow(mut writer: Writer, purpose: Purpose) -> Flow {
     derived_reads.retain(|&place| place < states);
     let is_guarded = !guarded.is_empty() || !pulses.is_empty();
     let is_sampled = (purpose.watch.is_none() && purpose.tangents == 0) || is_guarded;
-    let is_traced = |state: &usize| is_sampled || records.contains(state) || derived_reads.contains(state);
-    let rates = tape(&[&all.rates[..], &derived].concat());
-    let is_plain = derived.is_empty() && !is_guarded && noises == 0 && !equations.discrete;
+    let is_traced = |state: usize| is_sampled || records.contains(&state) || derived_reads.contains(&state);
+    let slots = [&all.rates[..], &derived].concat();
+    let rates = tape(&slots);
+    let is_plain = !is_guarded && noises == 0 && !equations.discrete;
     let is_small = rates.size() + 8 * writer.lookups.len() <= MOST_COMPILED_WHOLE;
     Flow {
-        formulas: (is_plain && is_small && purpose.watch.is_some()).then(|| places.formulas(graph, &all.rates)),
+        formulas: (is_plain && is_small && purpose.watch.is_some()).then(|| places.formulas(graph, &slots)),
         cruise: Default::default(),
         frame_length: places.frame_length(),
         discrete: equations.discrete,
@@ -371,7 +372,7 @@ pub fn flow(mut writer: Writer, purpose: Purpose) -> Flow {
         watched: all.watched,
         rates: Program::new(rates),
         derived: Program::new(tape(&derived)),
-        traced: (0..states).filter(is_traced).collect(),
+        is_traced: (0..states).map(is_traced).collect(),
         is_smoothed: if diffusion.is_empty() { Vec::new() } else { smoothed(graph, &all.rates, &diffusion) },
         accumulates: accumulates(graph, &all, &writer.lookups),
         diffusion: (!diffusion.is_empty()).then(|| Program::new(tape(&diffusion))),

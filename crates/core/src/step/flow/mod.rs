@@ -100,11 +100,11 @@ pub struct Assignment {
     pub condition: Option<Tape>,
 }
 
-/// The rates of a flow that is small and plain enough to have its whole step compiled. Each of their inputs is an
+/// The slots of a flow that is small and plain enough to have its whole step compiled. Each of their inputs is an
 /// `Input::Slot` with its place in the frame.
 pub struct Formulas {
     pub graph: Graph,
-    pub rates: Vec<Id>,
+    pub slots: Vec<Id>,
 }
 
 /// Lists with perturbations hold the solution's part first, and then one like it for each perturbation.
@@ -132,8 +132,8 @@ pub struct Flow {
     pub derived: Program,
     /// The states that those read.
     pub derived_reads: Vec<usize>,
-    /// The states whose polynomials are wanted.
-    pub traced: Vec<usize>,
+    /// For each state, whether its polynomial is wanted.
+    pub is_traced: Vec<bool>,
     /// With noise in continuous time: each state's share of the noises, then each one's Milstein term.
     pub diffusion: Option<Program>,
     /// With those, for each state, whether it is the integral of something rough.
@@ -229,12 +229,6 @@ impl Flow {
 
     pub fn step_place(&self) -> usize {
         self.noise_places().end
-    }
-
-    /// Whether a step may have to be cut short.
-    #[inline(always)]
-    pub fn is_guarded(&self) -> bool {
-        !self.guards.is_empty() || self.pulses.is_some()
     }
 
     /// A map has no guards, so its conditions are looked at after every step.

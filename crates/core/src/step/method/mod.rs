@@ -21,6 +21,7 @@ pub trait Method<const L: usize>: Send + Sync {
     fn attempt(&mut self, board: &mut Board<L>, lanes: &mut [Lane; L]);
 
     /// Takes up to `most` whole tries in every lane, if they are plain ones and it has a quicker way, and says how many.
+    /// `most` ends a round. The reviews before that are passed over only if they would do nothing.
     fn cruise(&mut self, _board: &mut Board<L>, _lanes: &mut [Lane; L], _most: usize) -> usize {
         0
     }

@@ -159,7 +159,7 @@ impl<const L: usize> Heun<L> {
     fn judge(&mut self, board: &mut Board<L>, state: usize, correction: Pack<L>, aims: Pack<L>) {
         let (start, predicted) = (Pack::of(&board.start[state]), Pack::of(&board.frame[state]));
         let size = Pack::of(&board.accuracy.peak[state]) + (predicted - start).abs();
-        let least = board.allowed(state) / Pack::of(&board.accuracy.relative) * LEAST_INCREMENT;
+        let least = board.allowed::<L>(state) / board.accuracy.relative * LEAST_INCREMENT;
         // A state that is only just leaving zero has no size to be judged by.
         let excess = ((correction - size * GROSS) * size).max(Pack::all(0.0)) + least * 0.0;
         (Pack::of(&self.excess) + excess).store(&mut self.excess);

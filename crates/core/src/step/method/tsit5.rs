@@ -1,16 +1,18 @@
 //! Tsitouras's explicit Runge-Kutta pair, of orders 5 and 4, with its interpolant.
+//!
+//! Its sums go a pack at a time: one state in all the lanes, or several states of a single run.
 
 use super::Method;
 use super::cruise::Cruise;
 use super::tableau::{A, C, ERROR, QUARTIC, STAGES};
 use crate::expression::LANES;
-use crate::numerics::pack::Pack;
+use crate::numerics::pack::{Arithmetic, Pack};
 use crate::step::board::Board;
 use crate::step::control::Gains;
 use crate::step::flow::Flow;
 use crate::step::lane::Lane;
 use std::array::from_fn;
-use std::ops::{Add, Mul, Sub};
+use std::ops::Range;
 
 /// In terms of the error itself, these are the exponents 0.16 and 0.05, and a safety factor of 0.87.
 pub const GAINS: Gains = Gains { safety: 51, integral: 21, proportional: 6, hold: 0 };
@@ -21,22 +23,14 @@ pub struct Tsit5<const L: usize> {
     /// The rates at the stages between the first and the last, which are the board's.
     inner: [Vec<[f64; L]>; STAGES - 2],
     /// For each state, by how much the last two stages differ in their values and in their rates.
-    spreads: Vec<[[f64; L]; 2]>,
+    spreads: [Vec<[f64; L]>; 2],
     /// What the compiled loop works on.
     table: Vec<[f64; L]>,
 }
 
-/// Numbers for several lanes, or expressions for them.
-pub trait Number:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
-{
-}
-
-impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Output = T>> Number for T {}
-
 /// Σ weights[stage]·rates[stage].
 #[inline(always)]
-pub fn weighted<T: Number>(weights: &[f64], rates: &[T]) -> T {
+pub fn weighted<T: Arithmetic>(weights: &[f64], rates: &[T]) -> T {
     let mut sum = rates[0] * weights[0];
     for stage in 1..rates.len() {
         sum = sum + rates[stage] * weights[stage];
@@ -46,44 +40,58 @@ pub fn weighted<T: Number>(weights: &[f64], rates: &[T]) -> T {
 
 /// A state over the step, in powers of θ, from its ends and its rates at all the stages.
 #[inline(always)]
-pub fn interpolant<T: Number>([start, end]: [T; 2], step: T, rates: &[T]) -> [T; 5] {
+pub fn interpolant<T: Arithmetic>([start, end]: [T; 2], step: T, rates: &[T]) -> [T; 6] {
     let (first, last) = (step * rates[0], step * rates[LAST]);
     let quartic = step * weighted(&QUARTIC, rates);
     let bend = end - start - first - quartic;
     let cubic = last - first - quartic * 4.0 - bend * 2.0;
-    [start, first, bend - cubic, cubic, quartic]
+    [start, first, bend - cubic, cubic, quartic, step * 0.0]
 }
 
 impl<const L: usize> Tsit5<L> {
     pub fn new(flow: &Flow) -> Self {
         Tsit5 {
             inner: from_fn(|_| vec![[0.0; L]; flow.slots()]),
-            spreads: vec![[[0.0; L]; 2]; flow.states],
+            spreads: from_fn(|_| vec![[0.0; L]; flow.states]),
             table: Vec::new(),
         }
     }
 
-    /// A state's rates at the first `S` stages.
+    /// The full packs that the states make, and the states that are left over.
     #[inline(always)]
-    fn rates<const S: usize>(&self, board: &Board<L>, state: usize) -> [Pack<L>; S] {
-        let mut rates = [Pack::of(&board.start_rates[state]); S];
+    fn packs(board: &Board<L>) -> [Range<usize>; 2] {
+        let (states, in_pack) = (board.flow.states, LANES / L);
+        [0..states / in_pack, states - states % in_pack..states]
+    }
+
+    /// A pack's rates at the first `S` stages.
+    #[inline(always)]
+    fn rates<const W: usize, const S: usize>(&self, board: &Board<L>, pack: usize) -> [Pack<W>; S] {
+        let mut rates = [Pack::at(&board.start_rates, pack); S];
         for (stage, rate) in rates.iter_mut().enumerate().skip(1) {
-            *rate = Pack::of(if stage == LAST { &board.end_rates[state] } else { &self.inner[stage - 1][state] });
+            *rate = Pack::at(if stage == LAST { &board.end_rates } else { &self.inner[stage - 1] }, pack);
         }
         rates
     }
 
+    #[inline(always)]
+    fn place_states<const W: usize, const S: usize>(&mut self, board: &mut Board<L>, packs: Range<usize>) {
+        let step = Pack::<W>::spread(&board.step);
+        for pack in packs {
+            let value = Pack::at(&board.start, pack) + step * weighted(&A[S], &self.rates::<W, S>(board, pack));
+            if S == LAST {
+                (value - Pack::at(&board.frame, pack)).store_at(&mut self.spreads[0], pack);
+                value.store_at(&mut board.end, pack);
+            }
+            value.store_at(&mut board.frame, pack);
+        }
+    }
+
     #[inline(never)]
     fn stage<const S: usize>(&mut self, board: &mut Board<L>, lanes: &mut [Lane; L]) {
-        let step = Pack::of(&board.step);
-        for state in 0..board.flow.states {
-            let value = Pack::of(&board.start[state]) + step * weighted(&A[S], &self.rates::<S>(board, state));
-            if S == LAST {
-                (value - Pack::of(&board.frame[state])).store(&mut self.spreads[state][0]);
-                value.store(&mut board.end[state]);
-            }
-            value.store(&mut board.frame[state]);
-        }
+        let [full, rest] = Self::packs(board);
+        self.place_states::<LANES, S>(board, full);
+        self.place_states::<L, S>(board, rest);
         // The last two stages are at the same time.
         if S < LAST || board.flow.has_varying_lags {
             board.place(lanes, S.min(LAST - 1) - 1);
@@ -92,24 +100,34 @@ impl<const L: usize> Tsit5<L> {
         board.flow.rates.run(&board.frame, rates, &mut board.scratch);
     }
 
-    fn estimate_error(&mut self, board: &mut Board<L>) {
-        let mut squares = Pack::all(0.0);
-        for state in 0..board.flow.states {
-            let rates = self.rates::<STAGES>(board, state);
-            let ratio = Pack::of(&board.step) * weighted(&ERROR, &rates) / board.allowed(state);
-            squares = squares + ratio * ratio;
-            (rates[LAST] - rates[LAST - 1]).store(&mut self.spreads[state][1]);
+    /// Adds the packs' errors to the board's, state by state, and traces those that have a state to trace.
+    #[inline(always)]
+    fn finish_packs<const W: usize>(&mut self, board: &mut Board<L>, packs: Range<usize>) {
+        let (step, mut squares) = (Pack::<W>::spread(&board.step), Pack::of(&board.errors));
+        for pack in packs {
+            let (rates, states) = (self.rates::<W, STAGES>(board, pack), pack * W / L..(pack + 1) * W / L);
+            let ratio = step * weighted(&ERROR, &rates) / board.allowed(pack);
+            for square in (ratio * ratio).values().as_chunks().0 {
+                squares = squares + Pack::of(square);
+            }
+            (rates[LAST] - rates[LAST - 1]).store_at(&mut self.spreads[1], pack);
+            if W > L || board.flow.is_traced[pack] {
+                let terms = interpolant([Pack::at(&board.start, pack), Pack::at(&board.end, pack)], step, &rates);
+                for (power, term) in terms.into_iter().enumerate() {
+                    for (curve, term) in board.curves[states.clone()].iter_mut().zip(term.values().as_chunks().0) {
+                        curve[power] = *term;
+                    }
+                }
+            }
         }
         squares.store(&mut board.errors);
     }
 
-    fn trace(&self, board: &mut Board<L>) {
-        for index in 0..board.flow.traced.len() {
-            let state = board.flow.traced[index];
-            let ends = [Pack::of(&board.start[state]), Pack::of(&board.end[state])];
-            let [a, b, c, d, e] = interpolant(ends, Pack::of(&board.step), &self.rates::<STAGES>(board, state));
-            board.curves[state] = [a.values(), b.values(), c.values(), d.values(), e.values(), [0.0; L]];
-        }
+    fn finish(&mut self, board: &mut Board<L>) {
+        let [full, rest] = Self::packs(board);
+        board.errors = [0.0; L];
+        self.finish_packs::<LANES>(board, full);
+        self.finish_packs::<L>(board, rest);
     }
 }
 
@@ -122,8 +140,7 @@ impl<const L: usize> Method<L> for Tsit5<L> {
         self.stage::<4>(board, lanes);
         self.stage::<5>(board, lanes);
         self.stage::<6>(board, lanes);
-        self.estimate_error(board);
-        self.trace(board);
+        self.finish(board);
         if board.start.len() > board.flow.states {
             board.fit_derived(lanes);
         }
@@ -141,10 +158,12 @@ impl<const L: usize> Method<L> for Tsit5<L> {
     /// The last two stages differ mostly along the fastest mode, as Hairer and Wanner observed.
     fn stiffness(&self, board: &Board<L>, lane: usize) -> f64 {
         let mut squares = [0.0; 2];
-        for (state, spreads) in self.spreads.iter().enumerate() {
+        for state in 0..board.flow.states {
             let value = board.start[state][lane];
             let allowed = board.accuracy.allowed_in(lane, state, value, value);
-            squares.iter_mut().zip(spreads).for_each(|(sum, spread)| *sum += (spread[lane] / allowed).powi(2));
+            for (sum, spreads) in squares.iter_mut().zip(&self.spreads) {
+                *sum += (spreads[state][lane] / allowed).powi(2);
+            }
         }
         board.step[lane] * (squares[1] / squares[0]).sqrt()
     }

@@ -82,9 +82,7 @@ fn a_pulse_whose_shape_involves_a_state_keeps_its_mass() {
     for shape in shapes {
         for (argument, rest) in courses {
             let pulse = shape.replace('U', &format!("({argument})"));
-            let [simulated, stepped, scanned] = ends(&format!("y' = 1e-3 + k*{pulse}; w = 1e-4; {rest}"), 1000.0);
-            [simulated, stepped].into_iter().for_each(|got| assert_close(got, 2.0, 1e-6));
-            assert_close(scanned, 2.0, 1e-4);
+            assert_masses(&format!("y' = 1e-3 + k*{pulse}; w = 1e-4; {rest}"), 1000.0, 2.0);
         }
     }
 }
@@ -92,7 +90,7 @@ fn a_pulse_whose_shape_involves_a_state_keeps_its_mass() {
 #[test]
 fn a_pulse_that_noise_may_step_over_gets_a_warning() {
     let warning = |text: &str| model(text).simulate(&options().until(9.0)).unwrap().warning;
-    assert!(warning("x' = 1 - x + 0.1*w + exp(-x*(t - 5)^2/1e-9); noise w").unwrap().contains("a pulse"));
+    assert!(warning("x' = 1 - x + 0.1*w + exp(-x*(t - 5.123)^2/1e-9); noise w").unwrap().contains("a pulse"));
     assert_eq!(warning("x' = exp(-x*(1 + sin(t))) - x + 0.1*w; noise w; x(0) = 1"), None);
 }
 

@@ -65,7 +65,7 @@ fn a_fast_instability_that_long_steps_damp_gets_a_warning() {
     let robertson = "a' = -0.04*a + 1e4*b(t - 0.01)*c; b' = 0.04*a - 1e4*b(t - 0.01)*c - 3e7*b^2; c' = 3e7*b^2
                      history a = 1; history b = 0; history c = 0";
     assert_eq!(warning(robertson, 4.0), None);
-    assert!(warning(robertson, 1e4).is_some());
+    assert!(model(robertson).simulate(&options().times([1e4]).rtol(1e-4)).unwrap().warning.is_some());
     assert_eq!(warning(&robertson.replace("(t - 0.01)", ""), 1e11), None);
     // An invader that is absent stays so.
     assert_eq!(warning("x' = 1e6*(1 - x - y); y' = 50*y*x; x(0) = 2; y(0) = 0", 100.0), None);

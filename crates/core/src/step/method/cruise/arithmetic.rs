@@ -1,18 +1,21 @@
 //! The two parts of a try that are plain arithmetic on rows: its plan, and its stages.
 
-use super::super::tableau::{A, C, ERROR, STAGES};
+use super::super::tableau::{A, ERROR, STAGES};
 use super::super::tsit5::{interpolant, weighted};
-use super::rows::{Rows, TERMS};
+use super::rows::{MOST_MOVES, Rows, TERMS, moments};
 use super::term::Term;
 use crate::expression::{Graph, Id, Input, Node, Tape};
+use crate::past::history::Segment;
+use crate::past::polynomial::{each_at, through};
 use crate::step::accuracy::OVERFLOW_MARGIN;
-use crate::step::board::MOMENTS;
+use crate::step::board::{FIT_ERROR, INNER_NODES, MOMENTS};
 use crate::step::control::{OVERLAP_COST, RELATIVE_BIAS, STRETCH};
 use crate::step::fading::SWAMPED;
 use crate::step::flow::{Flow, Formulas};
-use crate::step::lane::LEAST_LIMIT;
 use std::cell::RefCell;
 
+/// A step of fewer than this many times the rounding of the time is left to the driver, as it may be nearly stuck.
+const SHORTEST: f64 = 5000.0;
 /// A group of `Input::Slot` that a flow's formulas do not use.
 const ROW: u8 = u8::MAX;
 
@@ -43,97 +46,147 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// As `Lane::plan`, `Control::plan` and `Board::read`.
-pub fn plan(flow: &Flow, rows: &Rows) -> Phase {
+/// As `Lane::plan`, `Control::plan` and `Board::read`, for reads that are at most `moves` segments on from
+/// their base.
+pub fn plan(flow: &Flow, rows: &Rows, moves: usize) -> Phase {
     let graph = RefCell::new(Graph::default());
     let mut sheet = Sheet { graph: &graph, outputs: Vec::new() };
-    let [time, shortest, least_bias, is_running] =
-        [rows.time, rows.shortest_delay, rows.least_bias, rows.is_running].map(|row| sheet.get(row));
-    let bias = |time| least_bias + time * RELATIVE_BIAS;
-
-    let limit = (sheet.get(rows.horizon) - time).max(bias(time) * LEAST_LIMIT);
+    let [time, shortest, is_running] = [rows.time, rows.shortest_delay, rows.is_running].map(|row| sheet.get(row));
     let proposed = sheet.get(rows.proposal).min(sheet.get(rows.ceiling));
-    let proposed = proposed.is_below(shortest * OVERLAP_COST).then(proposed.min(shortest), proposed);
-    let target = time + proposed.min(limit) * is_running;
+    let target = time + proposed.min(shortest) * is_running;
     let step = target - time;
+    let bias = sheet.get(rows.least_bias) + (time + step) * RELATIVE_BIAS;
     let lands = sheet.get(rows.landing).is_at_most(time + step * STRETCH);
-    let overlaps = (shortest + bias(target)).is_below(step);
-    sheet.set(rows.is_cut, limit.is_below(proposed));
+    let overlaps = (shortest * OVERLAP_COST).is_at_most(proposed);
     sheet.set(rows.target, target);
     sheet.set(rows.step, step);
     sheet.set(rows.scale, step.constant(1.0) / step);
-    sheet.set(rows.needs_driver, (lands + overlaps) * is_running);
+    sheet.set(rows.needs_driver, (lands + overlaps + step.is_below(bias * SHORTEST)) * is_running);
 
-    let last_bias = bias(time + step);
+    let (moments, mut is_beyond) = (moments(flow), step.constant(0.0));
     for lag in 0..flow.lags.len() {
-        for moment in 0..MOMENTS {
-            let read = time + step * C[moment + 1] - sheet.get(rows.delays + lag);
-            sheet.set(rows.read_times + lag * MOMENTS + moment, read);
-            sheet.set(rows.sought_times + lag * MOMENTS + moment, (read - last_bias).min(sheet.get(rows.latest)));
+        // What lies after the last segment may be any number, and must not count.
+        let end = |index: usize| sheet.get(rows.segment_ends + lag * (MOST_MOVES + 1) + index);
+        let mut ends = vec![end(0)];
+        (1..=moves).for_each(|index| ends.push(ends[index - 1].max(end(index))));
+        for (moment, &fraction) in moments.iter().enumerate() {
+            let read = time + step * fraction - sheet.get(rows.delays + lag);
+            let passes = |index: usize| ends[index].is_below(read - bias);
+            let passed = (0..moves).map(|index| passes(index).gives(size_of::<Segment>() as f64));
+            let segment = passed.fold(sheet.get(rows.bases + lag), |segment, size| segment + size);
+            sheet.set(rows.read_times + lag * moments.len() + moment, read);
+            sheet.set(rows.segments + lag * moments.len() + moment, segment);
+            if moment == MOMENTS - 1 {
+                is_beyond = is_beyond + passes(moves);
+            }
         }
     }
+    sheet.set(rows.is_beyond, is_beyond);
     sheet.finish()
 }
 
-/// The rates at one of the moments, where the states have these values.
-fn rates_at<'a>(
-    sheet: &Sheet<'a>,
-    (flow, rows): (&Flow, &Rows),
-    roots: &[Id],
-    values: &[Term],
-    moment: usize,
-) -> Vec<Term<'a>> {
-    let now = sheet.get(rows.time) + sheet.get(rows.step) * C[moment + 1];
-    let clocked = now.min(sheet.get(rows.clock + 1)).max(sheet.get(rows.clock));
-    let mut frame: Vec<Id> = values.iter().map(|value| value.id).collect();
-    frame.extend((0..flow.lookups.len()).map(|lookup| sheet.get(rows.readings + lookup * MOMENTS + moment).id));
-    frame.push(if flow.forcing.is_some() { clocked.id } else { now.id });
-    frame.extend((frame.len()..flow.frame_length).map(|place| sheet.get(rows.frame + place).id));
-    let rates = sheet.graph.borrow_mut().replace(roots, &mut |graph, id| match graph.node(id) {
-        Node::Input(Input::Slot(_, place)) => Some(frame[place]),
-        _ => None,
-    });
-    rates.into_iter().map(|id| Term { id, graph: sheet.graph }).collect()
+/// The stages of a try, as they are written.
+struct Stages<'a> {
+    sheet: Sheet<'a>,
+    flow: &'a Flow,
+    formulas: &'a Formulas,
+    rows: &'a Rows,
+    step: Term<'a>,
+    /// The sum of the squares of the errors so far.
+    error: Term<'a>,
+    /// Positive if some slot has grown so much that a rejection would have to be looked into.
+    excess: Term<'a>,
+}
+
+impl<'a> Stages<'a> {
+    /// The slots at one of the moments, where the states have these values.
+    fn slots_at(&self, values: &[Term], moment: usize) -> Vec<Term<'a>> {
+        let Stages { sheet, flow, rows, .. } = self;
+        let moments = moments(flow);
+        let now = sheet.get(rows.time) + self.step * moments[moment];
+        let clocked = now.min(sheet.get(rows.clock + 1)).max(sheet.get(rows.clock));
+        let mut frame: Vec<Id> = values.iter().map(|value| value.id).collect();
+        frame.extend(
+            (0..flow.lookups.len()).map(|lookup| sheet.get(rows.readings + lookup * moments.len() + moment).id),
+        );
+        frame.push(if flow.forcing.is_some() { clocked.id } else { now.id });
+        frame.extend((frame.len()..flow.frame_length).map(|place| sheet.get(rows.frame + place).id));
+        let slots = sheet.graph.borrow_mut().replace(&self.formulas.slots, &mut |graph, id| match graph.node(id) {
+            Node::Input(Input::Slot(_, place)) => Some(frame[place]),
+            _ => None,
+        });
+        slots.into_iter().map(|id| Term { id, graph: sheet.graph }).collect()
+    }
+
+    /// Writes out a slot's end and curve, and counts its error as `Accuracy::allowed` has it.
+    fn close(&mut self, slot: usize, end: Term<'a>, error: Term<'a>, curve: [Term; TERMS]) {
+        let Stages { sheet, rows, flow, .. } = self;
+        let start = sheet.get(rows.start + slot);
+        let size = start.abs().max(end.abs()).max(sheet.get(rows.slack + slot) * sheet.get(rows.peak + slot));
+        let overflow = (end * OVERFLOW_MARGIN).nan_unless_finite();
+        let ratio = error / (sheet.get(rows.floor + slot) + size * sheet.get(rows.relative) + overflow);
+        self.error = self.error + ratio * ratio;
+        if flow.can_regrow.contains(&true) {
+            self.excess = self.excess.max(end.abs() - start.abs() * SWAMPED);
+        }
+        for record in (0..flow.records.len()).filter(|&record| flow.records[record] == slot) {
+            (0..TERMS).for_each(|power| sheet.set(rows.curves + record * TERMS + power, curve[power]));
+        }
+    }
+
+    /// As `Board::fit_derived`. `curves` are the states', and `ends` the slots' at the last stage.
+    fn fit_derived(&mut self, curves: &[[Term<'a>; TERMS]], ends: &[Term<'a>]) {
+        let inner = [0, 1, 2, 3].map(|node| {
+            let values: Vec<Term> = curves.iter().map(|&curve| each_at(curve, INNER_NODES[node])).collect();
+            self.slots_at(&values, MOMENTS + node)
+        });
+        let weight = (self.step / self.sheet.get(self.rows.negligible)).min(self.step.constant(1.0)) * FIT_ERROR;
+        for (slot, &end) in ends.iter().enumerate().skip(self.flow.states) {
+            let [a, b, c, d] = inner.each_ref().map(|slots| slots[slot]);
+            let curve = through([self.sheet.get(self.rows.start + slot), a, b, c, d, end]);
+            self.sheet.set(self.rows.end + slot, end);
+            self.close(slot, end, curve[5] * weight, curve);
+        }
+    }
 }
 
 /// As `Tsit5::attempt`. What the last two stages share, such as a function of a delayed value, is worked out once.
 pub fn stages(flow: &Flow, formulas: &Formulas, rows: &Rows) -> Phase {
     let graph = RefCell::new(formulas.graph.clone());
-    let mut sheet = Sheet { graph: &graph, outputs: Vec::new() };
+    let sheet = Sheet { graph: &graph, outputs: Vec::new() };
     let step = sheet.get(rows.step);
     let start: Vec<Term> = (0..flow.states).map(|state| sheet.get(rows.start + state)).collect();
     // For each state, its rates at the stages so far.
     let mut rates: Vec<Vec<Term>> = (0..flow.states).map(|state| vec![sheet.get(rows.start_rates + state)]).collect();
-    let (mut end, mut before_end) = (start.clone(), Vec::new());
+    let mut stages =
+        Stages { sheet, flow, formulas, rows, step, error: step.constant(0.0), excess: step.constant(0.0) };
+    let (mut end, mut slots) = (start.clone(), Vec::new());
     for (stage, weights) in A.iter().enumerate().skip(1) {
-        let values = start.iter().zip(&rates).map(|(&start, rates)| start + step * weighted(weights, rates)).collect();
-        before_end = std::mem::replace(&mut end, values);
-        let new = rates_at(&sheet, (flow, rows), &formulas.rates, &end, stage.min(MOMENTS) - 1);
-        rates.iter_mut().zip(new).for_each(|(rates, new)| rates.push(new));
-    }
-
-    let (mut squares, mut excess) = (step.constant(0.0), step.constant(0.0));
-    for (state, rates) in rates.iter().enumerate() {
-        let (start, end) = (start[state], end[state]);
-        let size = start.abs().max(end.abs()).max(sheet.get(rows.slack + state) * sheet.get(rows.peak + state));
-        let overflow = (end * OVERFLOW_MARGIN).nan_unless_finite();
-        let allowed = sheet.get(rows.floor + state) + size * sheet.get(rows.relative) + overflow;
-        let ratio = step * weighted(&ERROR, rates) / allowed;
-        squares = squares + ratio * ratio;
-        if flow.can_regrow.contains(&true) {
-            excess = excess.max(end.abs() - start.abs() * SWAMPED);
-        }
-        sheet.set(rows.end + state, end);
-        sheet.set(rows.end_rates + state, rates[STAGES - 1]);
-        sheet.set(rows.value_spreads + state, end - before_end[state]);
-        sheet.set(rows.rate_spreads + state, rates[STAGES - 1] - rates[STAGES - 2]);
-        for (record, _) in flow.records.iter().enumerate().filter(|&(_, &slot)| slot == state) {
-            for (power, term) in interpolant([start, end], step, rates).into_iter().enumerate() {
-                sheet.set(rows.curves + record * TERMS + power, term);
+        let mut values = Vec::new();
+        for state in 0..flow.states {
+            let value = start[state] + step * weighted(weights, &rates[state]);
+            if stage == STAGES - 1 {
+                stages.sheet.set(rows.value_spreads + state, value - end[state]);
+                stages.sheet.set(rows.end + state, value);
             }
+            values.push(value);
         }
+        slots = stages.slots_at(&values, stage.min(MOMENTS) - 1);
+        rates.iter_mut().zip(&slots).for_each(|(rates, &new)| rates.push(new));
+        end = values;
     }
-    sheet.set(rows.error, squares);
-    sheet.set(rows.excess, excess);
-    sheet.finish()
+    slots.iter().enumerate().for_each(|(slot, &rate)| stages.sheet.set(rows.end_rates + slot, rate));
+
+    let mut curves = Vec::new();
+    for (state, rates) in rates.iter().enumerate() {
+        curves.push(interpolant([start[state], end[state]], step, rates));
+        stages.sheet.set(rows.rate_spreads + state, rates[STAGES - 1] - rates[STAGES - 2]);
+        stages.close(state, end[state], step * weighted(&ERROR, rates), curves[state]);
+    }
+    if flow.slots() > flow.states {
+        stages.fit_derived(&curves, &slots);
+    }
+    stages.sheet.set(rows.error, stages.error);
+    stages.sheet.set(rows.needs_driver, stages.excess);
+    stages.sheet.finish()
 }

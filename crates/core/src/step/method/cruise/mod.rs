@@ -15,10 +15,10 @@ use crate::expression::{LANES, Linked};
 use crate::past::history::Segment;
 use crate::past::polynomial::Quintic;
 use crate::step::board::Board;
+use crate::step::fading::{INTERVAL, all_stay_up};
 use crate::step::flow::Flow;
 use crate::step::lane::{Lane, MOST_SEGMENTS_READ};
 use rows::Rows;
-use std::array::from_fn;
 
 /// A flow's compiled loop.
 pub struct Cruise {
@@ -26,11 +26,15 @@ pub struct Cruise {
     linked: Linked,
 }
 
-/// An address, or any other 32 bits, as a cell of the table holds it.
-fn cell(bits: usize) -> f64 {
-    f64::from_bits(bits as u32 as u64)
+/// An address as a cell of the table holds it: in the low half of a double, which can be added to as a number.
+#[inline(always)]
+fn cell(address: usize) -> f64 {
+    /// From here on, a double's last bit is worth 1.
+    const WHOLE: f64 = (1u64 << 52) as f64;
+    f64::from_bits(WHOLE.to_bits() | u64::from(address as u32))
 }
 
+#[inline(always)]
 fn address(cell: f64) -> usize {
     cell.to_bits() as u32 as usize
 }
@@ -44,72 +48,94 @@ impl Cruise {
         Some(Cruise { rows, linked })
     }
 
-    /// Takes up to `most` tries in every lane, and says how many. `spreads` are as `Tsit5` keeps them.
+    /// As `Method::cruise`. `spreads` are as `Tsit5` keeps them.
     pub fn run<const L: usize>(
         &self,
         table: &mut Vec<[f64; L]>,
         (board, lanes): (&mut Board<L>, &mut [Lane; L]),
-        spreads: &mut [[[f64; L]; 2]],
+        spreads: &mut [Vec<[f64; L]>; 2],
         most: usize,
     ) -> usize {
         assert!(L == LANES && most > 0);
+        let rows = &self.rows;
+        if lanes.iter().any(Lane::may_land) {
+            return 0;
+        }
         if table.is_empty() {
-            table.resize(self.rows.count, [0.0; L]);
+            table.resize(rows.count, [0.0; L]);
             self.fill_fixed(table, board, lanes);
         }
         self.fill(table, board, lanes, most);
         // SAFETY: the linker put a function of this type at that address. It keeps to the table, to the segments of
         // the lanes' pasts, and to the room that `fill` has reserved after those.
         let run = unsafe { std::mem::transmute::<usize, extern "C" fn(*mut [f64; L], usize)>(self.linked.address()) };
-        run(table.as_mut_ptr(), most);
-        let tries = address(table[self.rows.tries][0]);
+        let mut tries = 0;
+        loop {
+            let to_review = (most - tries - 1) % INTERVAL + 1;
+            run(table.as_mut_ptr(), to_review);
+            let taken = address(table[rows.tries][0]);
+            tries += taken;
+            if taken < to_review || tries == most || self.needs_review(table, board, lanes) {
+                break;
+            }
+        }
         if tries > 0 {
             self.take(table, board, lanes);
-            for (state, spread) in spreads.iter_mut().enumerate() {
-                *spread = [table[self.rows.value_spreads + state], table[self.rows.rate_spreads + state]];
+            for (spreads, row) in spreads.iter_mut().zip([rows.value_spreads, rows.rate_spreads]) {
+                spreads.copy_from_slice(&table[row..][..board.flow.states]);
             }
         }
         tries
     }
 
+    /// Whether a lane has come to its goal, or something is crashing.
+    fn needs_review<const L: usize>(&self, table: &[[f64; L]], board: &mut Board<L>, lanes: &[Lane; L]) -> bool {
+        let mut has_arrived = false;
+        for (lane, time) in lanes.iter().zip(&table[self.rows.time]) {
+            has_arrived |= lane.is_running & (*time >= lane.work.goal);
+        }
+        has_arrived || !all_stay_up(&mut board.accuracy.fading, &table[self.rows.start..], &table[self.rows.peak..])
+    }
+
     fn fill_fixed<const L: usize>(&self, table: &mut [[f64; L]], board: &Board<L>, lanes: &[Lane; L]) {
         let rows = &self.rows;
         table[rows.frame..][..board.frame.len()].copy_from_slice(&board.frame);
-        table[rows.shortest_delay] = from_fn(|index| lanes[index].control.shortest_delay);
-        table[rows.least_bias] = from_fn(|index| lanes[index].bias(0.0));
-        table[rows.horizon] = [f64::INFINITY; L];
-        table[rows.never] = [f64::INFINITY; L];
-        for lag in 0..board.flow.lags.len() {
-            table[rows.delays + lag] = from_fn(|index| lanes[index].readers[lag].delay.unwrap_or(0.0));
+        table[rows.relative] = [board.accuracy.relative; L];
+        for (index, lane) in lanes.iter().enumerate() {
+            table[rows.shortest_delay][index] = lane.control.shortest_delay;
+            table[rows.negligible][index] = lane.control.negligible;
+            table[rows.least_bias][index] = lane.bias(0.0);
+            for (lag, reader) in lane.readers.iter().enumerate() {
+                table[rows.delays + lag][index] = reader.delay.unwrap_or(0.0);
+            }
         }
     }
 
     fn fill<const L: usize>(&self, table: &mut [[f64; L]], board: &Board<L>, lanes: &mut [Lane; L], most: usize) {
         let (rows, accuracy) = (&self.rows, &board.accuracy);
-        for state in 0..board.flow.states {
-            table[rows.start + state] = board.start[state];
-            table[rows.start_rates + state] = board.start_rates[state];
-            table[rows.floor + state] = accuracy.floor[state];
-            table[rows.slack + state] = accuracy.slack[state];
-            table[rows.peak + state] = accuracy.peak[state];
+        for slot in 0..board.start.len() {
+            table[rows.start + slot] = board.start[slot];
+            table[rows.start_rates + slot] = board.start_rates[slot];
+            table[rows.floor + slot] = accuracy.floor[slot];
+            table[rows.slack + slot] = accuracy.slack[slot];
+            table[rows.peak + slot] = accuracy.peak[slot];
         }
-        table[rows.relative] = accuracy.relative;
         for (index, lane) in lanes.iter_mut().enumerate() {
-            let past = &mut lane.history;
-            // The horizon is read ahead of a cursor, whether or not there is a segment there.
+            let (past, bias) = (&mut lane.history, lane.control.bias(lane.end));
+            // A search looks ahead of its base, whether or not there are segments there.
             past.segments.reserve(most + MOST_SEGMENTS_READ);
-            past.quintics.reserve(most * past.width);
+            past.quintics.reserve((most + MOST_SEGMENTS_READ) * past.width);
             let first = past.segments.as_mut_ptr().expose_provenance();
             let quintics = past.quintics.as_mut_ptr().expose_provenance();
             let segment = |index: usize| cell(first + index * size_of::<Segment>());
-            table[rows.first_segment][index] = segment(0);
             table[rows.free_segment][index] = segment(past.segments.len());
             table[rows.quintic_offset][index] = cell(quintics.wrapping_sub(first.wrapping_mul(stretch(past.width))));
-            table[rows.latest][index] = past.segments[past.segments.len() - 1].end;
             for (lag, reader) in lane.readers.iter().enumerate() {
-                table[rows.cursors + lag][index] = segment(reader.cursor.min(past.segments.len() - 1));
+                let base = past.find_from(reader.cursor, lane.end - table[rows.delays + lag][index] - bias);
+                table[rows.bases + lag][index] = segment(if lane.is_running { base.min(reader.cursor) } else { base });
             }
             table[rows.is_running][index] = f64::from(lane.is_running);
+            table[rows.is_running + 1][index] = f64::from_bits(u64::from(lane.is_running).wrapping_neg());
             table[rows.time][index] = lane.end;
             table[rows.landing][index] = lane.agenda.next;
             table[rows.clock][index] = lane.modes.clock[0];
@@ -122,14 +148,14 @@ impl Cruise {
 
     fn take<const L: usize>(&self, table: &[[f64; L]], board: &mut Board<L>, lanes: &mut [Lane; L]) {
         let rows = &self.rows;
-        for state in 0..board.flow.states {
-            board.start[state] = table[rows.start + state];
-            board.start_rates[state] = table[rows.start_rates + state];
-            board.accuracy.peak[state] = table[rows.peak + state];
+        for slot in 0..board.start.len() {
+            board.start[slot] = table[rows.start + slot];
+            board.start_rates[slot] = table[rows.start_rates + slot];
+            board.accuracy.peak[slot] = table[rows.peak + slot];
         }
         board.step = table[rows.step];
         for (index, lane) in lanes.iter_mut().enumerate().filter(|(_, lane)| lane.is_running) {
-            let first = address(table[rows.first_segment][index]);
+            let first = lane.history.segments.as_ptr().addr();
             let segment = |row: usize| (address(table[row][index]) - first) / size_of::<Segment>();
             let (past, length) = (&mut lane.history, segment(rows.free_segment));
             // SAFETY: the loop has written each segment that it counted, with its quintics, in the room reserved.
@@ -137,7 +163,9 @@ impl Cruise {
                 past.segments.set_len(length);
                 past.quintics.set_len(length * past.width);
             }
-            lane.readers.iter_mut().enumerate().for_each(|(lag, reader)| reader.cursor = segment(rows.cursors + lag));
+            for (lag, reader) in lane.readers.iter_mut().enumerate() {
+                reader.cursor = segment(rows.cursors + lag);
+            }
             lane.end = table[rows.time][index];
             lane.moved = table[rows.has_moved][index].to_bits() != 0;
             lane.control.proposal = table[rows.proposal][index];

@@ -1,10 +1,19 @@
 //! The rows of the table that the compiled loop works on. A plural is the first of several.
 
-use crate::step::board::MOMENTS;
+use super::super::tableau::C;
+use crate::step::board::{INNER_NODES, MOMENTS};
 use crate::step::flow::Flow;
+use crate::step::lane::MOST_SEGMENTS_READ;
 
-/// The terms of a step's polynomial. Its sixth is zero.
-pub const TERMS: usize = 5;
+/// Those of a quintic.
+pub const TERMS: usize = 6;
+/// The most segments by which a cursor may move in a try. Any more might be cut by the driver.
+pub const MOST_MOVES: usize = MOST_SEGMENTS_READ - 2;
+
+/// The fractions of a step at which the past is read, in the driver's order.
+pub fn moments(flow: &Flow) -> Vec<f64> {
+    [&C[1..=MOMENTS], if flow.slots() > flow.states { &INNER_NODES } else { &[] }].concat()
+}
 
 macro_rules! rows {
     (|$flow:ident| $($(#[$doc:meta])* $name:ident: $count:expr,)*) => {
@@ -27,8 +36,8 @@ rows! { |flow|
     /// The first cell counts the tries taken.
     tries: 1,
     // What the lanes have between tries, by the names that they have it.
-    is_running: 1,
-    has_moved: 1,
+    /// 1 or 0, and the same as a mask.
+    is_running: 2,
     time: 1,
     landing: 1,
     clock: 2,
@@ -38,48 +47,44 @@ rows! { |flow|
     last_error: 1,
     shortest_delay: 1,
     least_bias: 1,
+    negligible: 1,
     relative: 1,
-    start: flow.states,
-    start_rates: flow.states,
-    floor: flow.states,
-    slack: flow.states,
-    peak: flow.states,
+    start: flow.slots(),
+    start_rates: flow.slots(),
+    floor: flow.slots(),
+    slack: flow.slots(),
+    peak: flow.slots(),
     delays: flow.lags.len(),
-    /// Addresses in each lane's past, and the end of its last segment.
-    first_segment: 1,
+    /// Addresses in each lane's past.
     free_segment: 1,
     quintic_offset: 1,
     cursors: flow.lags.len(),
-    latest: 1,
+    /// The cursors after the last try that was accepted. No later try reads before them.
+    bases: flow.lags.len(),
     // The plan of the try in hand.
-    horizon: 1,
-    /// Infinite.
-    never: 1,
     target: 1,
     step: 1,
     scale: 1,
-    is_cut: 1,
     /// Not zero in a lane that needs the driver for this try.
     needs_driver: 1,
-    /// By lag and then by moment: the time read, and the one by which its segment is found.
-    read_times: flow.lags.len() * MOMENTS,
-    sought_times: flow.lags.len() * MOMENTS,
+    /// By lag: the ends of the segments from its base on.
+    segment_ends: flow.lags.len() * (MOST_MOVES + 1),
+    /// Not zero in a lane that reads beyond those that were looked at.
+    is_beyond: 1,
+    /// By lag and then by moment: the time read, and the address of its segment.
+    read_times: flow.lags.len() * moments(flow).len(),
+    segments: flow.lags.len() * moments(flow).len(),
     // Its results.
-    next_cursors: flow.lags.len(),
     /// By lookup and then by moment.
-    readings: flow.lookups.len() * MOMENTS,
-    end: flow.states,
-    end_rates: flow.states,
+    readings: flow.lookups.len() * moments(flow).len(),
+    end: flow.slots(),
+    end_rates: flow.slots(),
     value_spreads: flow.states,
     rate_spreads: flow.states,
     /// By record and then by power.
     curves: flow.records.len() * TERMS,
     error: 1,
-    /// Positive if some state has grown so much that a rejection must be looked into.
-    excess: 1,
-    is_accepted: 1,
-    next_proposal: 1,
-    next_last_error: 1,
+    has_moved: 1,
     /// The flow's frame, of which only the constants are used.
     frame: flow.frame_length,
 }

@@ -41,6 +41,11 @@ impl Term<'_> {
         self.made(|graph| graph.select(self.id, yes.id, no.id))
     }
 
+    /// `value` where this is not zero, and otherwise zero.
+    pub fn gives(self, value: f64) -> Self {
+        self.then(self.constant(value), self.constant(0.0))
+    }
+
     /// Where the two are unordered, `self`.
     pub fn max(self, other: Self) -> Self {
         self.is_below(other).then(other, self)
