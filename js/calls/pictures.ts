@@ -9,9 +9,9 @@ export type Picture = "line" | "plane" | "cobweb" | "space" | "past";
 type Pair = [number, number];
 
 /** NaN parts one piece from the next. */
-export interface Path {
-  x: number[];
-  y: number[];
+export interface Path<List = number[]> {
+  x: List;
+  y: List;
 }
 
 /** Ranges are in the order of the states. */
@@ -35,9 +35,9 @@ export interface PhaseLine {
 
 export interface PhasePlane {
   frame: [Pair, Pair];
-  nullclines: [Path, Path];
+  nullclines: [Path<Float64Array>, Path<Float64Array>];
   /** Points in pairs: an arrow's place, and a point along the flow from it. */
-  field: Path;
+  field: Path<Float64Array>;
   equilibria: {
     at: Pair;
     kind: `${"stable" | "unstable"} ${"node" | "spiral"}` | "saddle" | "centre" | "degenerate";
@@ -47,8 +47,8 @@ export interface PhasePlane {
   /** There is also a curve of equilibria. */
   continuum: boolean;
   /** The separatrices into saddles, and those out of them. */
-  stable: Path;
-  unstable: Path;
+  stable: Path<Float64Array>;
+  unstable: Path<Float64Array>;
   warning?: string;
 }
 

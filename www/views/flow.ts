@@ -41,9 +41,13 @@ function listed(equilibria: string[]): string {
 /** `states` are in the model's order, and `across` is the one on the horizontal axis. */
 export function planeFigure(plane: PhasePlane, states: string[], across: string, runs: Layer[]): Figure {
   const order = across === states[0] ? [0, 1] : [1, 0];
-  const turned = ({ x, y }: Path) => (order[0] === 0 ? { x, y } : { x: y, y: x });
-  const curve = (path: Path, name: string, look: Pick<Layer, "shape" | "colour" | "size">, legend = name): Layer[] =>
-    path.x.length > 0 ? [{ ...turned(path), ...look, name, legend }] : [];
+  const turned = ({ x, y }: Path<Numbers>) => (order[0] === 0 ? { x, y } : { x: y, y: x });
+  const curve = (
+    path: Path<Numbers>,
+    name: string,
+    look: Pick<Layer, "shape" | "colour" | "size">,
+    legend = name,
+  ): Layer[] => (path.x.length > 0 ? [{ ...turned(path), ...look, name, legend }] : []);
   const nullclines = order.flatMap((state, axis) =>
     curve(plane.nullclines[state], `${symbol(states[state])}-nullcline`, {
       shape: "line",

@@ -15,18 +15,21 @@ const STRETCH: usize = 64;
 fn add_needed(stretch: &[Point], kept: &mut Vec<Point>) {
     let (first, last) = (stretch[0], stretch[stretch.len() - 1]);
     let (dx, dy) = (last.0 - first.0, last.1 - first.1);
-    let squared_gap = |&(x, y): &Point| {
-        let (x, y) = (x - first.0, y - first.1);
-        let share = ((x * dx + y * dy) / (dx * dx + dy * dy).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-        (x - share * dx).powi(2) + (y - share * dy).powi(2)
-    };
-    match stretch.iter().map(squared_gap).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)) {
-        Some((furthest, gap)) if gap > FLATNESS * FLATNESS => {
-            add_needed(&stretch[..=furthest], kept);
-            add_needed(&stretch[furthest..], kept);
+    let squared_length = dx * dx + dy * dy + f64::MIN_POSITIVE;
+    let (mut furthest, mut widest) = (0, FLATNESS * FLATNESS);
+    for (index, point) in stretch.iter().enumerate() {
+        let (x, y) = (point.0 - first.0, point.1 - first.1);
+        let share = ((x * dx + y * dy) / squared_length).clamp(0.0, 1.0);
+        let (across, up) = (x - share * dx, y - share * dy);
+        if across * across + up * up > widest {
+            (furthest, widest) = (index, across * across + up * up);
         }
-        _ => kept.push(last),
     }
+    if furthest == 0 {
+        return kept.push(last);
+    }
+    add_needed(&stretch[..=furthest], kept);
+    add_needed(&stretch[furthest..], kept);
 }
 
 fn simplified(piece: &[Point]) -> Vec<Point> {
@@ -60,6 +63,9 @@ pub fn pieces(frame: &Frame, points: impl Iterator<Item = Point>) -> Vec<Vec<Poi
 
 /// Liang and Barsky's clipping of one segment.
 fn segment(frame: &Frame, a: Point, b: Point) -> Option<(Point, Point)> {
+    if frame.holds(a) && frame.holds(b) {
+        return Some((a, b));
+    }
     let (dx, dy) = (b.0 - a.0, b.1 - a.1);
     if dx.is_nan() || dy.is_nan() {
         return None;

@@ -4,8 +4,11 @@ use crate::axes::Frame;
 use crate::clip;
 use crate::figure::{Colour, Layer, Shape};
 use crate::pen::{Drawn, Pen, Point};
+use crate::retrace::without_retracing;
 use plotters::prelude::DrawingBackend;
 
+/// A line this wide is quick to draw, and shows by its shade how often it has passed.
+const HAIRLINE: f64 = 1.0;
 const ARROW_LENGTH: f64 = 54.0;
 /// A field's arrows are this many times as long as their lines are wide.
 const FIELD_ARROW: f64 = 12.0;
@@ -16,7 +19,11 @@ pub fn draw<B: DrawingBackend, N: AsRef<[f64]>>(pen: &mut Pen<B>, frame: &Frame,
     let Layer { shape, colour, size, .. } = *layer;
     let mut points = layer.x.as_ref().iter().zip(layer.y.as_ref()).map(|(&x, &y)| frame.place(x, y));
     match shape {
-        Shape::Line => clip::pieces(frame, points).iter().try_for_each(|piece| pen.line(piece, colour, size)),
+        Shape::Line => {
+            let pieces = clip::pieces(frame, points);
+            let pieces = if size > HAIRLINE { without_retracing(frame, pieces) } else { pieces };
+            pieces.iter().try_for_each(|piece| pen.line(piece, colour, size))
+        }
         Shape::Dashed => clip::pieces(frame, points).iter().try_for_each(|piece| pen.dashes(piece, colour, size)),
         Shape::Arrow => match (points.next(), points.next()) {
             (Some(from), Some(towards)) if frame.holds(from) => arrow(pen, from, towards, ARROW_LENGTH, colour, size),

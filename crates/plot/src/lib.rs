@@ -6,6 +6,7 @@ mod figure;
 mod layers;
 mod legend;
 mod pen;
+mod retrace;
 mod tags;
 
 pub use axes::Frame;

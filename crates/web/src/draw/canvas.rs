@@ -13,6 +13,7 @@ use web_sys::CanvasRenderingContext2d;
 
 /// A browser fills a stroke's outline at a cost that grows with the square of its length where it crosses itself or
 /// runs up and down. Strokes of about this many points are two to three times as fast, in all, as one long one.
+/// Shorter lines, such as dashes and a field's arrows, are gathered into strokes of that length too.
 const STROKE_POINTS: usize = 48;
 
 type Drawn = Result<(), DrawingErrorKind<Infallible>>;
@@ -26,6 +27,8 @@ pub struct Canvas {
     stroke: Option<Paint>,
     width: Option<u32>,
     align: Option<&'static str>,
+    /// The points of the lines that have been traced and not yet stroked.
+    unstroked: usize,
 }
 
 /// Notes the value, and says whether it is new.
@@ -42,18 +45,29 @@ impl Canvas {
         context.set_text_baseline("middle");
         // A mitre would overshoot sharp peaks, and a round join costs more to fill at every point of a curve.
         context.set_line_join("bevel");
-        Canvas { context, size, fill: None, stroke: None, width: None, align: None }
+        Canvas { context, size, fill: None, stroke: None, width: None, align: None, unstroked: 0 }
+    }
+
+    fn finish_stroke(&mut self) {
+        if std::mem::take(&mut self.unstroked) > 0 {
+            self.context.stroke();
+        }
     }
 
     fn fill_with(&mut self, colour: BackendColor) {
+        self.finish_stroke();
         if changes(&mut self.fill, (colour.rgb, colour.alpha)) {
             self.context.set_fill_style_str(&css(colour));
         }
     }
 
-    fn trace(&self, points: impl IntoIterator<Item = BackendCoord>) {
-        self.context.begin_path();
-        points.into_iter().for_each(|(x, y)| self.context.line_to(x.into(), y.into()));
+    fn trace(&self, points: &[BackendCoord]) {
+        if self.unstroked == 0 {
+            self.context.begin_path();
+        }
+        let Some((&(x, y), rest)) = points.split_first() else { return };
+        self.context.move_to(x.into(), y.into());
+        rest.iter().for_each(|&(x, y)| self.context.line_to(x.into(), y.into()));
     }
 }
 
@@ -70,6 +84,7 @@ impl DrawingBackend for Canvas {
     }
 
     fn present(&mut self) -> Drawn {
+        self.finish_stroke();
         Ok(())
     }
 
@@ -86,24 +101,30 @@ impl DrawingBackend for Canvas {
     fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, path: I, style: &S) -> Drawn {
         let colour = style.color();
         if changes(&mut self.stroke, (colour.rgb, colour.alpha)) {
+            self.finish_stroke();
             self.context.set_stroke_style_str(&css(colour));
         }
         if changes(&mut self.width, style.stroke_width()) {
+            self.finish_stroke();
             self.context.set_line_width(style.stroke_width().into());
         }
         let points: Vec<BackendCoord> = path.into_iter().collect();
         // Strokes that share a segment leave no notch at their joint, but translucent ones would show the overlap.
         let shared = if colour.alpha < 1.0 { 1 } else { 2 };
         for start in (0..points.len().saturating_sub(1)).step_by(STROKE_POINTS) {
-            self.trace(points[start..].iter().copied().take(STROKE_POINTS + shared));
-            self.context.stroke();
+            let part = &points[start..points.len().min(start + STROKE_POINTS + shared)];
+            self.trace(part);
+            self.unstroked += part.len();
+            if self.unstroked >= STROKE_POINTS {
+                self.finish_stroke();
+            }
         }
         Ok(())
     }
 
     fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, corners: I, style: &S) -> Drawn {
         self.fill_with(style.color());
-        self.trace(corners);
+        self.trace(&corners.into_iter().collect::<Vec<_>>());
         self.context.fill();
         Ok(())
     }
