@@ -81,8 +81,9 @@ export class Board {
     for (const [id, card] of moved) this.#place(id, card);
   }
 
-  #add(id: CardId): Card {
-    const card = new Card(this.lab, id, this.layout.open, this.#enlarger);
+  #add(id: CardId, shown: ViewId[]): Card {
+    const turn = shown.includes("series") ? this.lab.firstPlot : Promise.resolve();
+    const card = new Card(this.lab, id, this.layout.open, this.#enlarger, turn);
     this.#place(id, card);
     this.#cards.set(id, card);
     this.#watcher.observe(card.element);
@@ -103,7 +104,7 @@ export class Board {
     const heard = new Set<string | undefined>();
     for (const id of this.#arrangement.order) {
       const wanted = shown.includes(id);
-      const card = this.#cards.get(id) ?? (wanted ? this.#add(id) : undefined);
+      const card = this.#cards.get(id) ?? (wanted ? this.#add(id, shown) : undefined);
       if (!card) continue;
       card.element.toggleAttribute("hidden", !wanted);
       if (wanted && scene && card.onScreen) card.render(scene);

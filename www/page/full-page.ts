@@ -8,13 +8,15 @@ import type { State } from "../lab/state.ts";
 import { readLink, writeLink } from "../link/link.ts";
 import { isDark } from "../plot/paint.ts";
 import { messageOf, setMessage } from "../support/dom.ts";
+import { fetchFurtherViews } from "../views/all.ts";
 import { Address } from "./address.ts";
 import { copy } from "./dialog.ts";
 import { modelFiles } from "./files.ts";
 import { showGallery } from "./gallery.ts";
 import { connectEditor } from "./model-pane.ts";
-import { showShare } from "./share.ts";
 import { alwaysShown, connectViewPicker } from "./view-picker.ts";
+
+const fetchSharing = () => import("./share.ts");
 
 export function part(id: string): HTMLElement {
   return document.getElementById(id) as HTMLElement;
@@ -41,13 +43,19 @@ export function startFullPage(page: string): (fragment: string) => Promise<void>
   const homes = { equations: part("equations"), verdict: part("verdict") };
   const parentOf = (id: string) => homes[id as keyof typeof homes] ?? part("board");
   new Board(lab, { parentOf, shown: ({ views }) => [...alwaysShown, ...views], open });
+  // So that all of the page still works if the connection is lost. A failure is reported where it matters.
+  lab.firstPlot.then(() => Promise.allSettled([fetchFurtherViews(), fetchSharing()]));
   lab.listen((change) => {
     if (change === "open" || change === "edit") document.title = `${titleOf(lab.state.text)} · hopflab`;
     if (!lab.parsing) part("nothing").hidden = lab.scene !== undefined;
   });
 
   const share = () =>
-    lab.scene && lab.current ? showShare(lab, lab.scene, page) : notify("Mend the model's text first.");
+    fetchSharing().then(
+      ({ showShare }) =>
+        lab.scene && lab.current ? showShare(lab, lab.scene, page) : notify("Mend the model's text first."),
+      () => notify("Sharing could not be loaded. Reload the page to try again."),
+    );
   const link = async () => page + (await writeLink(lab.snapshot));
   const actions: Record<string, () => void> = {
     gallery: showGallery,

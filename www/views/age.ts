@@ -7,7 +7,7 @@ import { Plot } from "../plot/plot.ts";
 import { element } from "../support/dom.ts";
 import { number, symbol } from "../support/format.ts";
 
-import { playButton, type View } from "./view.ts";
+import { type Contents, playButton } from "./view.ts";
 
 /** How long the whole run takes to play, in milliseconds. */
 const showing = 16_000;
@@ -54,9 +54,7 @@ function heatFigure({ name, age, t, density }: AgeProfile, seek: (share: number)
   };
 }
 
-export const ageView: View = {
-  title: "Age profile",
-  size: "full",
+export const ageView: Contents = {
   mount(lab) {
     let [share, playing, waiting] = [0.5, false, false];
     const seek = (to: number) => {

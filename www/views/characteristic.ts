@@ -5,7 +5,7 @@ import { characteristic, glance } from "../analyses/present.ts";
 import { element, setText, whenChanged } from "../support/dom.ts";
 import { complexPair, number, symbol } from "../support/format.ts";
 import { shrinkToFit, typeset } from "../support/typeset.ts";
-import type { View } from "./view.ts";
+import type { Contents } from "./view.ts";
 
 function table(label: string, head: string[], rows: string[][]): HTMLElement {
   const body = rows.map(([first, ...rest]) =>
@@ -58,9 +58,7 @@ function essentialOf({ essential, unstable }: Equilibrium): HTMLElement[] {
   return [caption(`At high frequency, infinitely many roots approach the real part ${number(essential)}. ${fate}`)];
 }
 
-export const characteristicView: View = {
-  title: "Characteristic equation",
-  size: "half",
+export const characteristicView: Contents = {
   mount(lab) {
     const formula = element("div", { class: "formulas", tabindex: "0", role: "group", "aria-label": this.title });
     const [gloss, details] = [caption(""), element("div")];

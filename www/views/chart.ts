@@ -10,8 +10,7 @@ import { type Colour, countColours } from "../plot/palette.ts";
 import { Plot } from "../plot/plot.ts";
 import { element, setText } from "../support/dom.ts";
 import { assignment, number, rounded, symbol } from "../support/format.ts";
-import { clicked } from "./diagram.ts";
-import { chooser, type Report, stabilityOf, type View } from "./view.ts";
+import { type Contents, chooser, clicked, type Report, stabilityOf } from "./view.ts";
 import { kindNames } from "./wording.ts";
 
 const criticalityColours: Record<string, Colour> = { supercritical: "blue", subcritical: "red", degenerate: "muted" };
@@ -154,9 +153,7 @@ function figureOf(
   };
 }
 
-export const chartView: View = {
-  title: "Stability chart",
-  size: "half",
+export const chartView: Contents = {
   mount(lab) {
     const second = chooser(lab, "second", "of", "Vertical parameter of the chart");
     const param = chooser(lab, "param", "against", "Horizontal parameter of the chart");

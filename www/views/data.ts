@@ -15,7 +15,7 @@ import { brief } from "../work/pool.ts";
 import { columnChoices } from "./data-columns.ts";
 import { fitPanel } from "./data-fit.ts";
 import { labelOf } from "./series.ts";
-import { timeName, type View } from "./view.ts";
+import { type Contents, timeName } from "./view.ts";
 
 const rowsListed = 200;
 /** Residuals this alike from one time to the next have errors that are out by nearly a factor of two. */
@@ -75,9 +75,7 @@ function remarksOn(data: Data, variables: string[]): (string | false)[] {
   ];
 }
 
-export const dataView: View = {
-  title: "Data",
-  size: "full",
+export const dataView: Contents = {
   mount(lab) {
     const source = element("span", { class: "caption" });
     const remove = iconButton("close", "Remove the data", () => lab.commit({ data: undefined }));

@@ -11,14 +11,8 @@ import { Plot } from "../plot/plot.ts";
 import { assignment, number, rounded, symbol } from "../support/format.ts";
 import { cycleLayers, type Diagram, equilibriumLayers, scanLayers, specialLayers } from "./diagram-layers.ts";
 import { labelOf } from "./series.ts";
-import { chooser, isLog, logButton, type View } from "./view.ts";
+import { type Contents, chooser, clicked, isLog, logButton } from "./view.ts";
 import { pointInWords } from "./wording.ts";
-
-/** A click is only good to a pixel, so the value is rounded to about that. */
-export function clicked(value: number, [from, to]: Range): number {
-  const step = 10 ** Math.floor(Math.log10((to - from) / 300));
-  return rounded(Math.round(value / step) * step, 12);
-}
 
 function diagramOf(lab: Lab, scene: Scene): Diagram {
   const { param, variable } = scene;
@@ -129,9 +123,7 @@ function exponentFigure(scene: Scene, { moveTo }: Diagram, { param, values, larg
   };
 }
 
-export const diagramView: View = {
-  title: "Bifurcation diagram",
-  size: "wide",
+export const diagramView: Contents = {
   mount(lab) {
     const variable = chooser(lab, "variable", "of", "Variable in the diagram");
     const param = chooser(lab, "param", "along", "Parameter of the diagram");

@@ -7,7 +7,7 @@ import { seriesColours } from "../plot/palette.ts";
 import { Plot } from "../plot/plot.ts";
 import { button, element, setText } from "../support/dom.ts";
 import { number } from "../support/format.ts";
-import type { View } from "./view.ts";
+import type { Contents } from "./view.ts";
 
 function figureOf(all: KernelView[], stages: number, chain?: Reduction): Figure {
   const shown = all.slice(0, seriesColours.length - 1);
@@ -40,9 +40,7 @@ function figureOf(all: KernelView[], stages: number, chain?: Reduction): Figure 
 
 const closedWindow = "The window has no width here, so all of its weight is at one time: the memory is a point delay.";
 
-export const kernelView: View = {
-  title: "Memory kernel",
-  size: "narrow",
+export const kernelView: Contents = {
   mount(lab, open) {
     const plot = new Plot(lab, "kernel", this.title);
     const caption = element("p", { class: "caption" });

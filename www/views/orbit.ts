@@ -9,7 +9,7 @@ import { assignment, complexPair, number } from "../support/format.ts";
 import { brief } from "../work/pool.ts";
 import { pointsOf, unitCircleFigure } from "./roots.ts";
 import { linesOf } from "./series.ts";
-import { timeName, type View } from "./view.ts";
+import { type Contents, timeName } from "./view.ts";
 
 const approached: Recipe<{ params: Values }, Cycle> = {
   pool: brief,
@@ -87,9 +87,7 @@ function inWords({ model }: Scene, { period, stability, accuracy, strobe }: Cycl
   return `has period ${number(period, 5)}${forcing} and ${verdict}.${gauge}`;
 }
 
-export const orbitView: View = {
-  title: "Periodic orbit",
-  size: "full",
+export const orbitView: Contents = {
   mount(lab) {
     const [course, circle] = [new Plot(lab, "orbit", this.title), new Plot(lab, "multipliers", "Floquet multipliers")];
     const caption = element("p", { class: "caption" });

@@ -10,11 +10,10 @@ import { Plot } from "../plot/plot.ts";
 import { button, element, whenChanged } from "../support/dom.ts";
 import { number, symbol } from "../support/format.ts";
 import type { Glance } from "../work/glance.ts";
-import { clicked } from "./diagram.ts";
 import { cobwebFigure, cobwebOf, lineFigure, planeFigure } from "./flow.ts";
 import { type KeptTrace, keptLook, keptTrace } from "./kept.ts";
 import { dataLook, dataOf, labelOf } from "./series.ts";
-import { stabilityOf, type View } from "./view.ts";
+import { clicked, stabilityOf, type View } from "./view.ts";
 
 const titles = { line: "Phase line", plane: "Phase plane", cobweb: "Cobweb", space: "Portrait", past: "Portrait" };
 
@@ -261,12 +260,11 @@ export const portraitView: View = {
             [run, result, portraitAxes(scene).join(), kept?.run, kept?.label, dataOf(scene)],
             () => run && result && figureOf(lab, scene, { run, lag, others, kept }, result),
           );
-        const flow = result?.plane ?? result?.line;
         const stopped = others.find((other) => other.stopped)?.stopped;
         const notes = [
           result?.run.error,
           run?.warning,
-          flow?.error,
+          (result?.plane ?? result?.line)?.error,
           result?.plane?.result?.warning,
           result?.plane?.result?.continuum && "Where the two nullclines coincide, every point is an equilibrium.",
           result?.line?.result?.continuum && "A whole stretch of this line is made of equilibria.",

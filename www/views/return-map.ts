@@ -9,7 +9,7 @@ import { around, type Figure } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
 import { element, setText } from "../support/dom.ts";
 import { labelOf } from "./series.ts";
-import type { View } from "./view.ts";
+import type { Contents } from "./view.ts";
 
 /** The two axes' labels, and what the points are called. */
 function namesOf(label: string, { listsAll, strobe }: Behaviour): [string, string, string] {
@@ -46,9 +46,7 @@ const readings = ({ listsAll, strobe }: Behaviour): Partial<Record<Behaviour["re
   unsettled: "The run has not settled, so any points are still drifting.",
 });
 
-export const returnView: View = {
-  title: "Return map",
-  size: "narrow",
+export const returnView: Contents = {
   mount(lab) {
     const plot = new Plot(lab, "return", this.title);
     const caption = element("p", { class: "caption" });

@@ -6,7 +6,7 @@ import { Plot } from "../plot/plot.ts";
 import { element, setText } from "../support/dom.ts";
 import { number } from "../support/format.ts";
 import { labelOf } from "./series.ts";
-import { isLog, logButton, timeName, type View } from "./view.ts";
+import { type Contents, isLog, logButton, timeName } from "./view.ts";
 
 /** Below this share of the highest peak, a spectrum is the leakage of its window. */
 const faintest = 1e-10;
@@ -56,9 +56,7 @@ function figureOf(scene: Scene, result: Spectrum): Figure | undefined {
   };
 }
 
-export const spectrumView: View = {
-  title: "Spectrum",
-  size: "half",
+export const spectrumView: Contents = {
   mount(lab) {
     const log = logButton(lab, "spectrum");
     const plot = new Plot(lab, "spectrum", this.title, log.node);

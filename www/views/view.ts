@@ -2,9 +2,9 @@
 
 import type { Equilibrium } from "../../js/types.ts";
 import type { Lab, Scene } from "../lab/lab.ts";
-import { type LogPlot, type State, without } from "../lab/state.ts";
+import { type LogPlot, type Range, type State, without } from "../lab/state.ts";
 import { button, element, whenChanged } from "../support/dom.ts";
-import { symbol } from "../support/format.ts";
+import { rounded, symbol } from "../support/format.ts";
 import { icon } from "../support/icons.ts";
 import type { Status } from "../work/analysis.ts";
 
@@ -30,10 +30,22 @@ export interface Mounted {
 /** Opens another model, in whatever way suits the page or the embed. */
 export type Opener = (state: State) => void;
 
-export interface View {
+/** What the page knows of a view before it has fetched it. */
+export interface Label {
   title: string;
   size: "narrow" | "half" | "wide" | "full";
-  mount(lab: Lab, open: Opener): Mounted;
+}
+
+export interface Contents {
+  mount(this: Label, lab: Lab, open: Opener): Mounted;
+}
+
+export type View = Label & Contents;
+
+/** A click is only good to a pixel, so the value is rounded to about that. */
+export function clicked(value: number, [from, to]: Range): number {
+  const step = 10 ** Math.floor(Math.log10((to - from) / 300));
+  return rounded(Math.round(value / step) * step, 12);
 }
 
 export function stabilityOf({ stable, unstable }: Equilibrium) {
