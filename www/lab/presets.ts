@@ -1,11 +1,11 @@
 /**
  * The presets, and what a model's opening comments say about it.
  *
- * A preset is a file in www/presets. Its line `# Topic: …` files it in the gallery, and `# Data: …` names a table beside
- * it to open with. Neither is part of the model's text.
+ * A preset is a file in www/presets. Its line `# Topic: …` files it in the gallery, `# Data: …` names a table beside it
+ * to open with, and `# Log: …` a plot whose axis is logarithmic. None is part of the model's text.
  */
 import { presetData } from "../data/state.ts";
-import { own, type State } from "./state.ts";
+import { logPlots, own, type State } from "./state.ts";
 
 /** The gallery's topics, in the order of a course. Any others follow. */
 const leadingTopics = [
@@ -34,7 +34,7 @@ const leadingIds = [
   "cohen",
 ];
 
-const filing = /^# (Topic|Data): *(.*)\n/gm;
+const filing = /^# (Topic|Data|Log): *(.*)\n/gm;
 
 export const presetIds = [...new Set([...leadingIds, ...Object.keys(PRESET_TEXTS)])].filter((id) =>
   own(PRESET_TEXTS, id),
@@ -46,7 +46,7 @@ function fileOf(id: string): string {
   return file;
 }
 
-function filedUnder(id: string, key: "Topic" | "Data"): string | undefined {
+function filedUnder(id: string, key: "Topic" | "Data" | "Log"): string | undefined {
   return [...fileOf(id).matchAll(filing)].find((match) => match[1] === key)?.[2];
 }
 
@@ -57,7 +57,8 @@ export function presetText(id: string): string {
 /** All that a preset opens with. */
 export function presetState(id: string): State {
   const table = filedUnder(id, "Data");
-  return { text: presetText(id), ...(table && presetData(table)) };
+  const log = logPlots.filter((plot) => plot === filedUnder(id, "Log"));
+  return { text: presetText(id), ...(table && presetData(table)), ...(log.length > 0 && { log }) };
 }
 
 /** Each topic with its presets' ids. */

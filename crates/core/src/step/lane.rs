@@ -111,9 +111,9 @@ impl Lane {
             flow,
             setup,
         };
-        if lane.history.width > 0 {
-            let room = FIRST_POLYNOMIALS[usize::from(lane.flow.has_varying_lags)];
-            lane.history.segments.reserve(room / lane.history.width);
+        let room = FIRST_POLYNOMIALS[usize::from(lane.flow.has_varying_lags)];
+        if let Some(segments) = room.checked_div(lane.history.width) {
+            lane.history.segments.reserve(segments);
             lane.history.quintics.reserve(room);
         }
         lane.begin();

@@ -31,7 +31,6 @@ mod stiffness;
 mod stop;
 mod work;
 
-pub use crate::past::{memory::integrals, origins::Origins};
 pub use accuracy::Tolerance;
 pub use driver::Stepper;
 pub use events::Event;

@@ -13,6 +13,7 @@ use crate::numerics::linear::{Matrix, least_squares};
 use crate::numerics::quadrature::gauss_on;
 use crate::numerics::{dot, least_by, sort, spaced};
 use crate::options::{Options, counted};
+use crate::past::{memory::integrals, origins::Origins};
 use serde::Serialize;
 
 /// The misfit is integrated over this many panels, and one more for every two stages, with this many nodes in each.
@@ -195,10 +196,8 @@ pub fn reduce(model: &Model, options: &Options) -> Result<Reduction> {
     let memory = memory_of(model, tap).ok_or_else(|| Error::new("A memory inside a function cannot be reduced."))?;
     let fit = best_fit(&table, stages).ok_or_else(|| Error::new("No chain fits this kernel."))?;
     let (system, chain) = (model.system(&parameters, 0)?, Kernel::Gamma { shape: stages as f64, rate: fit.rate });
-    let pasts =
-        crate::step::Origins::of(&system).pasts(&system, &parameters, &system.kernels(&parameters)?, chain.reach())?;
-    let starts =
-        crate::step::integrals(&Filter::new(&chain, 0).blocks[0], &pasts[system.equations.taps[tap].signal], 0, 0.0);
+    let pasts = Origins::of(&system).pasts(&system, &parameters, &system.kernels(&parameters)?, chain.reach())?;
+    let starts = integrals(&Filter::new(&chain, 0).blocks[0], &pasts[system.equations.taps[tap].signal], 0, 0.0);
     let (s, kernel) = sampled(&table);
     let approximation =
         s.iter().map(|&lag| dot(&fit.weights, &stage_densities(stages, fit.rate, lag).collect::<Vec<_>>())).collect();

@@ -1,11 +1,13 @@
 //! From a system to its flow: the expressions are written out, held, perturbed, and turned into tapes.
 
+use super::diffusion::{diffusion, smoothed};
+use super::places::{Places, constants_in};
 use super::pulses::possible_pulses;
 use super::switches::{Switch, Switches, has_switches};
 use super::writing::{Writer, group};
-use super::{Assignment, Flow, Formulas, Guard, GuardKind, Lag, Lookup, Pulses, Purpose, loops};
+use super::{Assignment, Flow, Guard, GuardKind, Lag, Lookup, Pulses, Purpose, loops};
 use crate::equations::Trigger;
-use crate::expression::{Binary, Features, Graph, Id, Input, Node, Program, Tape, ZERO, reads};
+use crate::expression::{Features, Graph, Id, Input, Node, Program, Tape, ZERO, reads};
 use crate::past::origins::source_of;
 
 /// Past this many operations in a stage, the driver's own work weighs little, and six stages are slow to compile.
@@ -126,127 +128,12 @@ impl Expressions {
     }
 }
 
-/// With g_k the rates' derivatives by the noises and G = Σ g_k·ΔW_k: G itself, and then Milstein's term
-/// ½·(DG·G − h·Σ Dg_k·g_k), which leaves out the areas between different noises.
-fn diffusion(graph: &mut Graph, noisy: &[Id], noises: usize) -> Vec<Id> {
-    let along_itself = |graph: &mut Graph, field: &[Id]| {
-        graph.tangents(field, &mut |_, input| match input {
-            Input::Slot(group::STATE, state) => field.get(state).copied().unwrap_or(ZERO),
-            _ => ZERO,
-        })
-    };
-    let step = graph.input(Input::Slot(group::STEP, 0));
-    let spread = graph.tangents(noisy, &mut |graph, input| match input {
-        Input::Noise(_) => graph.input(input),
-        _ => ZERO,
-    });
-    let mut terms = along_itself(graph, &spread);
-    for noise in 0..noises {
-        let column = graph.derivatives(noisy, Input::Noise(noise));
-        for (term, drift) in terms.iter_mut().zip(along_itself(graph, &column)) {
-            let mean = graph.multiply(step, drift);
-            *term = graph.subtract(*term, mean);
-        }
-    }
-    for term in &mut terms {
-        // A square root has no slope at zero, but there its noise is gone too.
-        let difference = graph.subtract(*term, *term);
-        let (is_finite, half) = (graph.binary(Binary::Equal, difference, ZERO), graph.scale(0.5, *term));
-        *term = graph.select(is_finite, half, ZERO);
-    }
-    [spread, terms].concat()
-}
-
-/// For each state, whether it has no noise of its own while its rate reads one that has, or reads the past.
-fn smoothed(graph: &Graph, rates: &[Id], diffusion: &[Id]) -> Vec<bool> {
-    let is_noisy = |state: usize| state < diffusion.len() / 2 && diffusion[state] != ZERO;
-    let is_rough = |input: Input| match input {
-        Input::Slot(group::STATE, state) => is_noisy(state),
-        _ => matches!(input, Input::Slot(group::LOOKUP, _)),
-    };
-    (0..rates.len()).map(|state| !is_noisy(state) && graph.inputs(&[rates[state]]).into_iter().any(is_rough)).collect()
-}
-
 /// Whether the watched record reads a state that no rate reads, now or later. Such a state keeps all its errors.
 fn accumulates(graph: &Graph, all: &Expressions, lookups: &[Lookup]) -> bool {
     let delayed = lookups.iter().map(|lookup| all.records[lookup.record]);
     let read = graph.inputs(&all.rates.iter().copied().chain(delayed).collect::<Vec<Id>>());
     let watched = graph.inputs(all.records.get(all.watched).copied().as_slice());
     watched.iter().any(|input| matches!(input, Input::Slot(group::STATE, _)) && !read.contains(input))
-}
-
-/// Where each input stands in a frame.
-struct Places {
-    states: usize,
-    time: usize,
-    sides: usize,
-    noises: usize,
-    constants: Vec<Id>,
-    coefficients: usize,
-}
-
-impl Places {
-    fn of_input(&self, input: Input) -> Option<usize> {
-        match input {
-            Input::Slot(group::STATE, state) => Some(state),
-            Input::Slot(group::LOOKUP, lookup) => Some(self.states + lookup),
-            Input::Time => Some(self.time),
-            Input::Slot(group::SIDE, side) => Some(self.time + 1 + side),
-            Input::Noise(noise) => Some(self.time + 1 + self.sides + noise),
-            Input::Slot(group::STEP, _) => Some(self.first_constant() - 1),
-            Input::Slot(group::COEFFICIENT, index) => Some(self.first_constant() + self.constants.len() + index),
-            Input::Slot(_, place) => Some(self.frame_length() + place),
-            _ => None,
-        }
-    }
-
-    fn of_node(&self, graph: &Graph, id: Id) -> Option<usize> {
-        match graph.node(id) {
-            Node::Input(input) if !matches!(input, Input::Parameter(_)) => self.of_input(input),
-            _ => self.constants.binary_search(&id).ok().map(|index| self.first_constant() + index),
-        }
-    }
-
-    fn first_constant(&self) -> usize {
-        self.time + 2 + self.sides + self.noises
-    }
-
-    fn frame_length(&self) -> usize {
-        self.first_constant() + self.constants.len() + self.coefficients
-    }
-
-    fn tape(&self, graph: &Graph, roots: &[Id]) -> Tape {
-        Tape::with_leaves(graph, roots, &|id| self.of_node(graph, id))
-    }
-
-    fn formulas(&self, graph: &Graph, slots: &[Id]) -> Formulas {
-        let mut graph = graph.clone();
-        let slots = graph.replace(slots, &mut |graph, id| {
-            self.of_node(graph, id).map(|place| graph.input(Input::Slot(group::PLACE, place)))
-        });
-        Formulas { graph, slots }
-    }
-
-    /// The place of an input that changes within a step.
-    fn of_moving(&self, input: Input) -> Option<usize> {
-        self.of_input(input).filter(|&place| place <= self.time)
-    }
-
-    fn moving_in(&self, graph: &Graph, roots: &[Id]) -> Vec<usize> {
-        graph.inputs(roots).into_iter().filter_map(|input| self.of_moving(input)).collect()
-    }
-
-    fn rate_of(&self, graph: &mut Graph, quantity: Id) -> Id {
-        graph.tangents(&[quantity], &mut |graph, input| {
-            self.of_moving(input).map_or(ZERO, |place| graph.input(Input::Slot(group::RATE, place)))
-        })[0]
-    }
-}
-
-/// The largest parts of `roots` that read parameters and nothing else, ascending.
-fn constants_in(graph: &Graph, roots: &[Id]) -> Vec<Id> {
-    let is_constant = |id: Id| graph.reads(id) == reads::PARAMETER;
-    graph.cone_where(roots, |id| !is_constant(id)).into_iter().filter(|&id| is_constant(id)).collect()
 }
 
 fn guarded(writer: &Writer, switches: &[Switch]) -> Vec<(GuardKind, Id)> {

@@ -8,7 +8,9 @@
 //! They fill *slots*: a rate for each state, and then the value of each record that is not a state.
 
 mod build;
+mod diffusion;
 mod loops;
+mod places;
 mod pulses;
 mod switches;
 mod writing;
