@@ -6,7 +6,7 @@ use crate::step::{Setup, Stepper, Stop, Tolerance};
 
 /// Keeps the settled extrema and periods of a model with delays within 1e-4. Most are off by about this much, and those
 /// beside a period doubling, which forget their errors slowly, by ten times as much.
-pub const DELAYED_RTOL: f64 = 6e-6;
+pub const DELAYED_RTOL: f64 = 5e-6;
 /// Ordinary equations may conserve a quantity, and then errors add up over the whole run. So they do in a count.
 const ORDINARY_RTOL: f64 = 1e-8;
 
@@ -51,15 +51,16 @@ impl Watch {
         // A map's step shows the value at its start.
         let end = to + f64::from(flow.discrete);
         while stepper.lanes.iter().any(|lane| lane.is_running) {
-            stepper.advance_watching(from, |index, lane, segment, curve| match flow.discrete {
-                true => watchers[index].iterate(segment.start, curve[0]),
-                false if segment.start < to => {
-                    watchers[index].step(&segment, curve);
-                    if lane.jumped_at == segment.end {
-                        watchers[index].note_jump();
+            stepper.advance_watching(from, &mut |index, lane, segments, curves| {
+                let watcher = &mut watchers[index];
+                for (at, segment) in segments.iter().enumerate() {
+                    let curve = &curves[at * lane.history.width];
+                    if flow.discrete {
+                        watcher.iterate(segment.start, curve[0]);
+                    } else if from < segment.end && segment.start < to {
+                        watcher.step(segment, curve, lane.jumped_at == segment.end);
                     }
                 }
-                false => {}
             });
             stepper.lanes.iter_mut().for_each(|lane| lane.is_running &= lane.end < end);
         }

@@ -116,13 +116,9 @@ impl Watcher {
         self.flash(n + 0.5, |_| value);
     }
 
-    /// Notes that something jumped at the end of the last step.
-    pub fn note_jump(&mut self) {
-        self.has_jumped = true;
-    }
-
+    /// `ends_in_jump` says that something, if not the signal, jumps at the step's end.
     #[inline(always)]
-    pub fn step(&mut self, segment: &Segment, curve: &Quintic) {
+    pub fn step(&mut self, segment: &Segment, curve: &Quintic, ends_in_jump: bool) {
         let is_inside = !self.first.is_nan() & (segment.end < self.window[1]) & !self.has_jumped;
         if is_inside & keeps_sign(&slope(curve), self.trend) & self.period.is_nan() {
             self.last = at(curve, segment.theta(segment.end));
@@ -130,14 +126,14 @@ impl Watcher {
         } else {
             self.search(segment, curve);
         }
+        self.has_jumped = ends_in_jump;
     }
 
     /// Takes a step in which something may happen.
     fn search(&mut self, segment: &Segment, curve: &Quintic) {
         let from = larger(segment.theta(self.window[0]), 0.0);
         let to = segment.theta(smaller(self.window[1], segment.end));
-        let has_jumped = std::mem::take(&mut self.has_jumped);
-        if self.first.is_nan() || (has_jumped && (curve[0] - self.last).abs() > LEAST_JUMP * self.last.abs()) {
+        if self.first.is_nan() || (self.has_jumped && (curve[0] - self.last).abs() > LEAST_JUMP * self.last.abs()) {
             self.leap(segment.start, at(curve, from));
         }
         self.find_turns(segment, curve, [from, to]);

@@ -100,19 +100,19 @@ impl History {
     #[inline(always)]
     pub fn locate<const N: usize>(&self, cursor: usize, times: [f64; N], bias: f64) -> [(usize, f64); N] {
         let last = self.segments.len() - 1;
-        let latest = self.segments[last].end;
+        let latest = self.segments[last].end + bias;
         let mut index = cursor.min(last);
-        while times[0] - bias <= self.segments[index].start && index > 0 {
+        while times[0] <= self.segments[index].start + bias && index > 0 {
             index -= 1;
         }
         // SAFETY: the index starts in range, and moves only past a segment that ends before the last one does.
         let segment = |index: usize| unsafe { self.segments.get_unchecked(index) };
         let mut places = [(0, 0.0); N];
         for (place, time) in places.iter_mut().zip(times) {
-            let sought = smaller(time - bias, latest);
+            let sought = smaller(time, latest);
             // One move is usual and hard to predict, so it is made without a branch.
-            index += usize::from(sought > segment(index).end);
-            while sought > segment(index).end {
+            index += usize::from(sought > segment(index).end + bias);
+            while sought > segment(index).end + bias {
                 index += 1;
             }
             *place = (index, segment(index).theta(time));

@@ -27,6 +27,10 @@ const NUDGE: f64 = 1e-13;
 /// Steps within this factor of the shortest possible are nearly stuck.
 const NEARLY_STUCK: f64 = 1e3;
 
+/// Gets a lane's index, the lane, some of its steps, and the watched record over those. The record's polynomials lie as
+/// far apart as the lane's past is wide.
+pub type Visit<'a> = &'a mut dyn FnMut(usize, &Lane, &[Segment], &[Quintic]);
+
 pub struct Stepper<const L: usize> {
     pub lanes: [Lane; L],
     board: Board<L>,
@@ -79,9 +83,8 @@ impl<const L: usize> Stepper<L> {
         }
     }
 
-    /// Tries steps up to a review. `visit` gets each step accepted after `from`: the lane's index, the lane, and the
-    /// watched record over the step. It may be given the steps of several tries at a time.
-    pub fn advance_watching(&mut self, from: f64, mut visit: impl FnMut(usize, &Lane, Segment, &Quintic)) {
+    /// Tries steps up to a review. `visit` gets the steps accepted, in the lanes that have passed `from`.
+    pub fn advance_watching(&mut self, from: f64, visit: Visit) {
         let watched = self.board.flow.watched;
         loop {
             let (mut seen, mut is_explicit) = ([0; L], true);
@@ -93,15 +96,23 @@ impl<const L: usize> Stepper<L> {
             let tries = if is_explicit { self.explicit.cruise(&mut self.board, &mut self.lanes, most) } else { 0 };
             self.tries += tries;
             for (index, lane) in self.lanes.iter().enumerate().filter(|(_, lane)| tries > 0 && lane.end > from) {
-                let past = &lane.history;
-                for at in (seen[index]..past.segments.len()).filter(|&at| past.segments[at].end > from) {
-                    visit(index, lane, past.segments[at], &past.quintics[at * past.width + watched]);
-                }
+                let (past, first) = (&lane.history, seen[index]);
+                visit(
+                    index,
+                    lane,
+                    &past.segments[first..],
+                    past.quintics.get(first * past.width + watched..).unwrap_or(&[]),
+                );
             }
             if tries == 0 || !self.is_review_due() {
                 self.try_step();
                 for (index, lane) in self.lanes.iter().enumerate().filter(|(_, lane)| lane.moved && lane.end > from) {
-                    visit(index, lane, self.segment(index), &self.board.curve(self.board.flow.records[watched], index));
+                    visit(
+                        index,
+                        lane,
+                        &[self.segment(index)],
+                        &[self.board.curve(self.board.flow.records[watched], index)],
+                    );
                 }
             }
             if self.is_review_due() || self.lanes.iter().all(|lane| !lane.is_running) {

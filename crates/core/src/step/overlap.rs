@@ -5,7 +5,6 @@ use super::lane::Lane;
 use super::method::Method;
 use crate::past::history::Segment;
 use crate::past::polynomial::{Quintic, at};
-use std::array::from_fn;
 
 const MOST_PASSES: usize = 8;
 /// The polynomials have settled when a pass changes them by less than this share of the error allowed.
@@ -16,9 +15,8 @@ const UNSETTLED_ERROR: f64 = 100.0;
 const JUMP_ERROR: f64 = 1e4;
 
 /// How far one polynomial is from another.
-pub fn distance(a: &Quintic, b: &Quintic) -> f64 {
-    let difference = from_fn(|power| a[power] - b[power]);
-    at(&difference, 0.5).abs() + at(&difference, 1.0).abs()
+fn distance(a: &Quintic, b: &Quintic) -> f64 {
+    (at(a, 0.5) - at(b, 0.5)).abs() + (at(a, 1.0) - at(b, 1.0)).abs()
 }
 
 pub fn iterate<const L: usize>(
@@ -37,7 +35,10 @@ pub fn iterate<const L: usize>(
     for _ in 0..MOST_PASSES {
         method.attempt(board, lanes);
         // A lane that has settled keeps what it read, so further passes for other lanes leave it as it is.
-        for index in indices().filter(|&index| is_open[index]).collect::<Vec<usize>>() {
+        for index in 0..L {
+            if !is_open[index] {
+                continue;
+            }
             let history = &mut lanes[index].history;
             let first = history.quintics.len() - history.width;
             let change = |(&slot, old): (&usize, &Quintic)| {

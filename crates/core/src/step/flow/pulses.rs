@@ -4,33 +4,47 @@
 use super::writing::group;
 use crate::expression::{Binary, Graph, Id, Input, Node, Unary, reads};
 
-/// Those parts of `roots`, and all that is made of them. `rates` are the states'.
+/// What an expression reads, besides what the graph notes.
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    /// The time or a clock, other than through a wave or a floor.
+    has_bare_time: bool,
+    /// A clock, or both the time and a state.
+    is_mixed: bool,
+    is_pulse: bool,
+}
+
+/// Those parts of `roots`, and the products of such parts. `rates` are the states'.
+///
+/// A season beside a state in a quotient or a power, as in x/(K(t) + x), is too common to look into at every step. Its
+/// peaks have long tails, which the error control sees.
 pub fn possible_pulses(graph: &Graph, roots: &[Id], rates: &[Id]) -> Vec<Id> {
-    let is_clock = |state: usize| graph.reads(rates[state]) & reads::SLOT == 0;
-    // Each list ascends, as a cone does.
-    let (mut mixed, mut pulses): (Vec<Id>, Vec<Id>) = (Vec::new(), Vec::new());
-    for id in graph.cone(roots) {
+    let cone = graph.cone(roots);
+    let mut marks: Vec<Marks> = Vec::with_capacity(cone.len());
+    for &id in &cone {
         let node = graph.node(id);
-        let is_mixed = |id: Id| mixed.binary_search(&id).is_ok();
+        let of = |operand: Id| marks[cone.partition_point(|&other| other < operand)];
+        let is_clock = matches!(node, Node::Input(Input::Slot(group::STATE, state)) if graph.reads(rates[state]) & reads::SLOT == 0);
+        let reads_both = !graph.reads(id) & (reads::TIME | reads::SLOT) == 0;
+        let is_mixed = is_clock || reads_both || node.operands().any(|operand| of(operand).is_mixed);
+        let has_bare_time = match node {
+            Node::Input(input) => is_clock || input == Input::Time,
+            Node::Unary(Unary::Sin | Unary::Cos | Unary::Floor, _) => false,
+            _ => node.operands().any(|operand| of(operand).has_bare_time),
+        };
         let is_pulse = match node {
-            Node::Unary(op, argument) => op != Unary::Negate && is_mixed(argument),
-            Node::Binary(Binary::Divide, _, divisor) => is_mixed(divisor),
-            Node::Binary(Binary::Power | Binary::Min | Binary::Max, a, b) => {
-                is_mixed(a) || is_mixed(b) || reads_both(graph, id)
+            Node::Unary(Unary::Negate, argument) => of(argument).is_pulse,
+            Node::Unary(..) | Node::Binary(Binary::Min | Binary::Max, ..) => is_mixed,
+            Node::Binary(Binary::Divide, _, b) => of(b).is_pulse || (of(b).is_mixed && of(b).has_bare_time),
+            Node::Binary(Binary::Power, a, _) => of(a).is_pulse || (is_mixed && has_bare_time),
+            Node::Binary(Binary::Multiply, a, b) => of(a).is_pulse && of(b).is_pulse,
+            // As in (1 + cos(t − x))⁴⁰.
+            Node::Binary(Binary::Add | Binary::Subtract, a, b) => {
+                [[a, b], [b, a]].iter().any(|&[a, b]| of(a).is_pulse && graph.reads_only(b, reads::PARAMETER))
             }
             _ => false,
         };
-        if is_pulse || node.operands().any(|operand| pulses.binary_search(&operand).is_ok()) {
-            pulses.push(id);
-        }
-        let is_time = matches!(node, Node::Input(Input::Slot(group::STATE, state)) if is_clock(state));
-        if is_time || reads_both(graph, id) || node.operands().any(is_mixed) {
-            mixed.push(id);
-        }
+        marks.push(Marks { has_bare_time, is_mixed, is_pulse });
     }
-    pulses
-}
-
-fn reads_both(graph: &Graph, id: Id) -> bool {
-    graph.reads(id) & reads::TIME != 0 && graph.reads(id) & reads::SLOT != 0
+    cone.into_iter().zip(marks).filter(|(_, marks)| marks.is_pulse).map(|(id, _)| id).collect()
 }

@@ -12,9 +12,10 @@ use crate::numerics::linear::Matrix;
 use crate::numerics::{C64, largest};
 use crate::step::lane::Lane;
 
-/// A look is due when the step has grown by this factor, and after this many steps, or as many as there are states.
+/// A look costs about as much as a step for each state. So it is due after this many steps for each, or after the second
+/// number if the step has meanwhile grown by `STEP_GROWTH`.
+const STEPS_BETWEEN: [usize; 2] = [16, 2];
 const STEP_GROWTH: f64 = 4.0;
-const STEPS_BETWEEN: usize = 16;
 /// From about this |λ|·h on, the method's growth over a step has nothing to do with the model's.
 const UNRESOLVED: f64 = 6.0;
 /// A delay is short if this many of it fit in the step.
@@ -42,8 +43,8 @@ impl Damping {
         self.steps_since += 1;
         self.time_since += step;
         let can_look = lane.warning.is_none() && lane.flow.tangents == 0 && lane.modes.slides.is_empty();
-        let is_overdue = self.steps_since >= STEPS_BETWEEN.max(lane.flow.states);
-        can_look && (is_last || is_overdue || step > STEP_GROWTH * self.step)
+        let between = STEPS_BETWEEN[usize::from(step > STEP_GROWTH * self.step)] * lane.flow.states;
+        can_look && (is_last || self.steps_since >= between)
     }
 
     /// Looks at the lane, whose frame and slots are those of `time`. `size` gives a slot's, from its value.

@@ -66,12 +66,12 @@ pub fn plan(flow: &Flow, rows: &Rows, moves: usize) -> Phase {
     let (moments, mut is_beyond) = (moments(flow), step.constant(0.0));
     for lag in 0..flow.lags.len() {
         // What lies after the last segment may be any number, and must not count.
-        let end = |index: usize| sheet.get(rows.segment_ends + lag * (MOST_MOVES + 1) + index);
+        let end = |index: usize| sheet.get(rows.segment_ends + lag * (MOST_MOVES + 1) + index) + bias;
         let mut ends = vec![end(0)];
         (1..=moves).for_each(|index| ends.push(ends[index - 1].max(end(index))));
         for (moment, &fraction) in moments.iter().enumerate() {
             let read = time + step * fraction - sheet.get(rows.delays + lag);
-            let passes = |index: usize| ends[index].is_below(read - bias);
+            let passes = |index: usize| ends[index].is_below(read);
             let passed = (0..moves).map(|index| passes(index).gives(size_of::<Segment>() as f64));
             let segment = passed.fold(sheet.get(rows.bases + lag), |segment, size| segment + size);
             sheet.set(rows.read_times + lag * moments.len() + moment, read);
