@@ -14,6 +14,11 @@ test("a scan's compiled loop gives the bits of a run by itself", () => {
     "x' = x*(1 - x(t - tau)); every 5: x = x/2",
     "x' = y; y' = tau^9*(1 - x^2)*y - x",
     "x' = x(t - tau)*x^2",
+    "x' = b(t - tau) - x; b = 2*x/(1 + x^10); history x = 0.5",
+    "B(t) = 5*S*(1 - S); S = memory(B, kernel(exp(-s/3)/2, tau, tau + 2)); history B = 0.9",
+    "x' = 1.3*x*(1 - memory(x, uniform(0.5*tau, 1.5*tau))); history x = 0.5",
+    "x' = x*(1 - x(t - tau) + 0.3*x'(t - tau)); history x = 0.5",
+    "x' = 20*(tanh(-30*x(t - tau)) - x); history x = if(-0.07 < t < -0.05, 1, 0.1)",
   ]) {
     const model = Model.parse(`${text}; tau = 1`);
     const watched = { param: "tau", transient: 80, duration: 40 };

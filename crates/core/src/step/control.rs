@@ -173,6 +173,12 @@ impl Control {
         }
     }
 
+    /// The same for a try that was planned elsewhere, and cut short.
+    pub fn judge_cut(&mut self, square: f64, step: f64) {
+        self.is_cut = true;
+        self.judge(square, step);
+    }
+
     #[inline(always)]
     fn adapt(&mut self, gains: Gains, square: f64, step: f64) -> bool {
         let error = logarithm(square).clamp(-ERROR_RANGE, ERROR_RANGE);

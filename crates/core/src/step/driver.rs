@@ -95,16 +95,8 @@ impl<const L: usize> Stepper<L> {
             let most = ROUND - self.tries % ROUND;
             let tries = if is_explicit { self.explicit.cruise(&mut self.board, &mut self.lanes, most) } else { 0 };
             self.tries += tries;
-            for (index, lane) in self.lanes.iter().enumerate().filter(|(_, lane)| tries > 0 && lane.end > from) {
-                let (past, first) = (&lane.history, seen[index]);
-                visit(
-                    index,
-                    lane,
-                    &past.segments[first..],
-                    past.quintics.get(first * past.width + watched..).unwrap_or(&[]),
-                );
-            }
-            if tries == 0 || !self.is_review_due() {
+            let has_landed = tries > 0 && self.finish_cruise(seen, from, visit);
+            if tries == 0 || !(has_landed || self.is_review_due()) {
                 self.try_step();
                 for (index, lane) in self.lanes.iter().enumerate().filter(|(_, lane)| lane.moved && lane.end > from) {
                     visit(
@@ -121,6 +113,30 @@ impl<const L: usize> Stepper<L> {
         }
     }
 
+    /// Lands where the last of a cruise's tries has reached the agenda, and shows `visit` each lane's steps after those
+    /// `seen`. True if any lane landed.
+    fn finish_cruise(&mut self, seen: [usize; L], from: f64, visit: Visit) -> bool {
+        let mut has_landed = false;
+        for (index, first) in seen.into_iter().enumerate() {
+            // A landing may add to the past.
+            let steps = first..self.lanes[index].history.segments.len();
+            if self.lanes[index].is_running && self.lanes[index].end >= self.lanes[index].agenda.next {
+                self.finish_step(index);
+                has_landed = true;
+            }
+            let (lane, past) = (&self.lanes[index], &self.lanes[index].history);
+            if lane.end > from && !steps.is_empty() {
+                visit(
+                    index,
+                    lane,
+                    &past.segments[steps],
+                    &past.quintics[first * past.width + self.board.flow.watched..],
+                );
+            }
+        }
+        has_landed
+    }
+
     fn is_review_due(&self) -> bool {
         self.tries.is_multiple_of(fading::INTERVAL)
     }
@@ -130,6 +146,7 @@ impl<const L: usize> Stepper<L> {
         self.attempt();
         let have_all_moved = self.judge();
         self.board.commit(&self.lanes, have_all_moved);
+        self.board.accuracy.note(&self.board.start);
         let (is_guarded, has_conditions) = (!self.board.flow.guards.is_empty(), self.board.flow.has_map_events());
         for index in 0..L {
             let lane = &mut self.lanes[index];
@@ -140,7 +157,6 @@ impl<const L: usize> Stepper<L> {
                 lane.mark_readers();
             }
         }
-        self.board.accuracy.note(&self.board.start);
     }
 
     /// Plans and tries a step.
@@ -305,6 +321,7 @@ impl<const L: usize> Stepper<L> {
     fn restart(&mut self, index: usize) {
         let lane = &mut self.lanes[index];
         self.board.take_start(index, lane);
+        self.board.accuracy.note(&self.board.start);
         if !lane.modes.slides.is_empty() && !lane.stiffness.is_implicit {
             lane.set_implicit(true);
         }

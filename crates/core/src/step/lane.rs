@@ -159,12 +159,6 @@ impl Lane {
         self.moved && self.landed.0 == self.end
     }
 
-    /// Whether the next try could reach the agenda's next entry.
-    #[inline(always)]
-    pub(super) fn may_land(&self) -> bool {
-        self.is_running & (self.end + smaller(self.control.proposal, self.control.shortest_delay) >= self.agenda.next)
-    }
-
     /// Plans the next try, and gives its length.
     #[inline(always)]
     pub(super) fn plan(&mut self) -> f64 {

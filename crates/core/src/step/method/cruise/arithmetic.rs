@@ -53,15 +53,16 @@ pub fn plan(flow: &Flow, rows: &Rows, moves: usize) -> Phase {
     let mut sheet = Sheet { graph: &graph, outputs: Vec::new() };
     let [time, shortest, is_running] = [rows.time, rows.shortest_delay, rows.is_running].map(|row| sheet.get(row));
     let proposed = sheet.get(rows.proposal).min(sheet.get(rows.ceiling));
-    let target = time + proposed.min(shortest) * is_running;
+    let (end, landing) = (time + proposed.min(shortest) * is_running, sheet.get(rows.landing));
+    let lands = landing.is_at_most(time + (end - time) * STRETCH);
+    let target = lands.then(landing, end);
     let step = target - time;
     let bias = sheet.get(rows.least_bias) + (time + step) * RELATIVE_BIAS;
-    let lands = sheet.get(rows.landing).is_at_most(time + step * STRETCH);
-    let overlaps = (shortest * OVERLAP_COST).is_at_most(proposed);
+    let overlaps = (shortest * OVERLAP_COST).is_at_most(proposed) + (shortest + bias * 0.5).is_below(step);
     sheet.set(rows.target, target);
     sheet.set(rows.step, step);
     sheet.set(rows.scale, step.constant(1.0) / step);
-    sheet.set(rows.needs_driver, (lands + overlaps + step.is_below(bias * SHORTEST)) * is_running);
+    sheet.set(rows.needs_driver, (overlaps + step.is_below(bias * SHORTEST)) * is_running);
 
     let (moments, mut is_beyond) = (moments(flow), step.constant(0.0));
     for lag in 0..flow.lags.len() {

@@ -1,7 +1,7 @@
 //! Plain steps of a small model, compiled whole: the plan, the delayed reads, the stages, the control and the storing.
 //!
 //! A scan spends nearly all its time on steps in which nothing special happens. The compiled loop takes those for all
-//! lanes, and hands back to the driver before any try that would land, overlap a delay, or fail badly. It does the
+//! lanes, and hands back to the driver for a landing, and before any try that would overlap a delay or fail badly. It does the
 //! driver's arithmetic operation for operation, so the results have the same bits whichever of the two takes a step.
 //!
 //! The loop works on a table of rows, each with one number for each lane, which is copied in and out around a call.
@@ -58,9 +58,6 @@ impl Cruise {
     ) -> usize {
         assert!(L == LANES && most > 0);
         let rows = &self.rows;
-        if lanes.iter().any(Lane::may_land) {
-            return 0;
-        }
         if table.is_empty() {
             table.resize(rows.count, [0.0; L]);
             self.fill_fixed(table, board, lanes);
@@ -88,11 +85,11 @@ impl Cruise {
         tries
     }
 
-    /// Whether a lane has come to its goal, or something is crashing.
+    /// Whether a lane has come to a landing or to its goal, or something is crashing.
     fn needs_review<const L: usize>(&self, table: &[[f64; L]], board: &mut Board<L>, lanes: &[Lane; L]) -> bool {
         let mut has_arrived = false;
         for (lane, time) in lanes.iter().zip(&table[self.rows.time]) {
-            has_arrived |= lane.is_running & (*time >= lane.work.goal);
+            has_arrived |= lane.is_running & ((*time >= lane.work.goal) | (*time >= lane.agenda.next));
         }
         has_arrived || !all_stay_up(&mut board.accuracy.fading, &table[self.rows.start..], &table[self.rows.peak..])
     }
@@ -137,7 +134,7 @@ impl Cruise {
             table[rows.is_running][index] = f64::from(lane.is_running);
             table[rows.is_running + 1][index] = f64::from_bits(u64::from(lane.is_running).wrapping_neg());
             table[rows.time][index] = lane.end;
-            table[rows.landing][index] = lane.agenda.next;
+            table[rows.landing][index] = if lane.is_running { lane.agenda.next } else { f64::INFINITY };
             table[rows.clock][index] = lane.modes.clock[0];
             table[rows.clock + 1][index] = lane.modes.clock[1];
             table[rows.proposal][index] = lane.control.proposal;
@@ -168,8 +165,15 @@ impl Cruise {
             }
             lane.end = table[rows.time][index];
             lane.moved = table[rows.has_moved][index].to_bits() != 0;
-            lane.control.proposal = table[rows.proposal][index];
-            lane.control.last_error = (table[rows.last_error][index].to_bits() >> 32) as i32;
+            // A step that lands is cut short, which the loop's control does not allow for.
+            let lands = lane.end >= lane.agenda.next;
+            let [proposal, error] =
+                if lands { [rows.old_proposal, rows.old_error] } else { [rows.proposal, rows.last_error] };
+            lane.control.proposal = table[proposal][index];
+            lane.control.last_error = (table[error][index].to_bits() >> 32) as i32;
+            if lands {
+                lane.control.judge_cut(table[rows.error][index], table[rows.step][index]);
+            }
         }
     }
 }

@@ -65,7 +65,7 @@ rows! { |flow|
     target: 1,
     step: 1,
     scale: 1,
-    /// Not zero in a lane that needs the driver for this try.
+    /// Not zero in a lane that needs the driver for this try, or has landed with it.
     needs_driver: 1,
     /// By lag: the ends of the segments from its base on.
     segment_ends: flow.lags.len() * (MOST_MOVES + 1),
@@ -85,6 +85,9 @@ rows! { |flow|
     curves: flow.records.len() * TERMS,
     error: 1,
     has_moved: 1,
+    /// `proposal` and `last_error` as they were before it.
+    old_proposal: 1,
+    old_error: 1,
     /// The flow's frame, of which only the constants are used.
     frame: flow.frame_length,
 }

@@ -191,21 +191,30 @@ impl Writer<'_> {
         self.upper(gain).i32x4_mul();
     }
 
-    /// `Control::adapt`. It leaves in the first vector whether the lanes have moved.
-    fn judge(&mut self) {
-        let (rows, [is_accepted, error, last, believed]) = (self.rows, self.vectors);
-        self.code.sink().pair(rows.last_error).local_set(last).pair(rows.error).local_tee(error);
-        self.code.constant(1.0).f64x2_le().pair(rows.is_running + 1).v128_and().local_set(is_accepted);
-        self.upper(i32::MAX).local_get(error).v128_and();
+    /// Puts the logarithm of the error in the second vector, and what `Control::adapt` believes of it in the third.
+    fn weigh_error(&mut self) {
+        let (rows, [_, error, believed, _]) = (self.rows, self.vectors);
+        self.upper(i32::MAX).pair(rows.error).v128_and();
         self.upper(EXPONENT_BIAS).i32x4_sub();
         self.clamp([-control::ERROR_RANGE, control::ERROR_RANGE]);
-        self.code.sink().local_tee(error).local_get(error).local_get(last);
+        self.code.sink().local_tee(error).local_get(error).pair(rows.last_error);
         self.upper(control::BELIEVED_FALL).i32x4_sub().i32x4_max_s().local_get(error);
-        self.upper(control::TINY_ERROR).i32x4_lt_s().local_get(last);
+        self.upper(control::TINY_ERROR).i32x4_lt_s().pair(rows.last_error);
         self.upper(control::LEAST_REMEMBERED).i32x4_eq().v128_and().v128_bitselect().local_set(believed);
+    }
+
+    /// `Control::adapt` for a step that is not cut. It leaves in the first vector whether the lanes have moved.
+    fn judge(&mut self) {
+        let (rows, [has_moved, error, believed, _]) = (self.rows, self.vectors);
+        self.code.sink().pair(rows.error);
+        self.code.constant(1.0).f64x2_le().pair(rows.is_running + 1).v128_and().local_set(has_moved);
+        self.weigh_error();
+        for (old, row) in [(rows.old_proposal, rows.proposal), (rows.old_error, rows.last_error)] {
+            self.code.sink().local_get(TABLE).pair(row).v128_store(cell(old, 0));
+        }
 
         // The growth if the try is accepted, and then if it is not.
-        self.code.sink().local_get(TABLE).local_get(last);
+        self.code.sink().local_get(TABLE).pair(rows.last_error);
         self.gain(GAINS.proportional);
         self.code.sink().local_get(believed);
         self.gain(-GAINS.integral);
@@ -215,12 +224,12 @@ impl Writer<'_> {
         self.code.sink().local_get(error);
         self.gain(-control::REJECTION_GAIN);
         self.upper(control::REJECTION_MARGIN).i32x4_sub();
-        self.upper(control::MOST_SHRINKING).i32x4_max_s().local_get(is_accepted).v128_bitselect();
+        self.upper(control::MOST_SHRINKING).i32x4_max_s().local_get(has_moved).v128_bitselect();
         self.upper(EXPONENT_BIAS).i32x4_add().pair(rows.step).f64x2_mul().v128_store(cell(rows.proposal, 0));
 
         self.code.sink().local_get(TABLE).local_get(believed);
-        self.upper(control::LEAST_REMEMBERED).i32x4_max_s().local_get(last).local_get(is_accepted).v128_bitselect();
-        self.code.sink().v128_store(cell(rows.last_error, 0));
+        self.upper(control::LEAST_REMEMBERED).i32x4_max_s().pair(rows.last_error).local_get(has_moved);
+        self.code.sink().v128_bitselect().v128_store(cell(rows.last_error, 0));
     }
 
     /// Writes the try after the end of each lane's past.
@@ -264,6 +273,7 @@ impl Writer<'_> {
         for (row, new) in moved {
             sink.local_get(TABLE).pair(new).pair(row).local_get(has_moved).v128_bitselect().v128_store(cell(row, 0));
         }
+        sink.local_get(TABLE).pair(rows.landing).pair(rows.time).f64x2_le().v128_store(cell(rows.needs_driver, 0));
         for slot in 0..self.flow.slots() {
             sink.local_get(TABLE).pair(rows.peak + slot).pair(rows.start + slot).f64x2_abs().f64x2_pmax();
             sink.v128_store(cell(rows.peak + slot, 0));
@@ -278,7 +288,7 @@ pub fn module(flow: &Flow, formulas: &Formulas, rows: &Rows) -> Module {
     let (vectors, moments) = ([(); 4].map(|_| code.vector()), moments(flow).len());
     let mut writer = Writer { code, flow, rows, moments, segments, quintics, quintic_offsets, vectors };
 
-    // A branch to the block leaves the try in hand to the driver.
+    // A branch to the block leaves the try in hand to the driver, or at the last, the landing after it.
     writer.code.sink().block(BlockType::Empty).loop_(BlockType::Empty);
     writer.plan(USUAL_MOVES);
     writer.any(rows.needs_driver).br_if(1);
@@ -298,8 +308,9 @@ pub fn module(flow: &Flow, formulas: &Formulas, rows: &Rows) -> Module {
         writer.store();
         writer.commit();
     });
-    let mut sink = writer.code.sink();
-    sink.local_get(tries).i32_const(1).i32_add().local_tee(tries).local_get(MOST).i32_lt_u().br_if(0).end().end();
+    writer.code.sink().local_get(tries).i32_const(1).i32_add().local_set(tries);
+    let mut sink = writer.any(rows.needs_driver);
+    sink.br_if(1).local_get(tries).local_get(MOST).i32_lt_u().br_if(0).end().end();
     sink.local_get(TABLE).local_get(tries).i32_store(cell(rows.tries, 0));
     writer.code.module()
 }
