@@ -4,7 +4,7 @@ use super::probe::relative;
 use super::sample::Single;
 use crate::error::Result;
 use crate::model::Model;
-use crate::numerics::largest;
+use crate::numerics::{larger, largest, smaller};
 use crate::step::Purpose;
 
 const TOLERANCE: f64 = 1e-5;
@@ -20,6 +20,12 @@ const ENDLESS: f64 = 1e12;
 const AT_REST: f64 = 2e-3;
 /// The peaks after which an oscillation has shown itself.
 const SWINGS: usize = 12;
+/// A period is told from this many swings that come within the next share of the range of both its ends.
+const FULL_SWINGS: usize = 3;
+const FULL_SWING_MARGIN: f64 = 0.3;
+/// A search for a period tries at most this many steps, and does at most this many operations in their stages.
+const PERIOD_STEPS: usize = 40_000;
+const PERIOD_OPERATIONS: usize = 4_000_000;
 /// A signal is still on its way if its net change is this share of its path, and the next of its range.
 const DIRECTNESS: f64 = 0.5;
 const DRIFT: f64 = 0.02;
@@ -41,6 +47,8 @@ pub struct Glimpse {
     pub length: f64,
     /// It is still swinging at the end.
     pub swings: bool,
+    /// That of the first signal, if it has made a few full swings.
+    pub period: Option<f64>,
     /// It used up the steps while still on its way.
     pub is_cut_short: bool,
     /// If it grows without end, the time by which it has grown a hundredfold.
@@ -82,6 +90,21 @@ impl Track<'_> {
         let is_peak = |three: &[f64]| three[0] < three[1] && three[1] > three[2];
         let mut peaks = self.values.windows(3).enumerate().filter(|entry| is_peak(entry.1));
         peaks.nth(SWINGS).map(|(step, _)| self.times[step + 1])
+    }
+
+    /// The mean time between its later rises through most of its range, if it has made a few.
+    fn period(&self) -> Option<f64> {
+        let later = &self.values[self.values.len() / 2..];
+        let (low, high) = later.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (smaller(x, low), larger(x, high)));
+        let (margin, mut is_down, mut rises) = (FULL_SWING_MARGIN * (high - low), false, Vec::new());
+        for (&time, &value) in self.times.iter().zip(self.values) {
+            if is_down && value > high - margin {
+                rises.push(time);
+            }
+            is_down = value < low + margin || (is_down && value <= high - margin);
+        }
+        let is_told = rises.len() >= FULL_SWINGS && self.still_swings();
+        is_told.then(|| (rises[rises.len() - 1] - rises[0]) / (rises.len() - 1) as f64)
     }
 
     fn still_swings(&self) -> bool {
@@ -136,7 +159,31 @@ pub fn glimpse(model: &Model, parameters: &[f64]) -> Result<Glimpse> {
         // A steady drift has no time scale of its own.
         length: if length > ENDLESS { 0.0 } else { length },
         swings: went_on && watched().any(Track::still_swings),
+        period: watched().next().filter(|_| went_on).and_then(Track::period),
         is_cut_short: went_on && end < ENDLESS && watched().any(Track::drifts),
         escape: watched().filter_map(Track::escape).reduce(f64::max),
     })
+}
+
+/// The period of the first output, from as long a run as it takes. A relaxation oscillator needs thousands of steps.
+pub fn slow_period(model: &Model, parameters: &[f64]) -> Option<f64> {
+    let mut run = Single::of(model, parameters, 0, Purpose::default(), relative(TOLERANCE)).ok()?;
+    run.lane().aim(0.0, 1.0);
+    let (mut times, mut values) = (Vec::new(), Vec::new());
+    for tries in 1..=PERIOD_STEPS.min(PERIOD_OPERATIONS / run.stepper.flow().cost()) {
+        if run.advance() {
+            let time = run.lane().end;
+            times.push(time);
+            values.push(run.read(time)[0]);
+        }
+        if !run.lane().is_running || run.lane().end > ENDLESS {
+            break;
+        }
+        if tries % STEPS == 0
+            && let Some(period) = (Track { times: &times, values: &values }).period()
+        {
+            return Some(period);
+        }
+    }
+    None
 }

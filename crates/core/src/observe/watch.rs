@@ -44,8 +44,8 @@ impl Watch {
         let (flow, [from, to]) = (setups[0].flow.clone(), self.window);
         let relative = self.relative(&setups[0]);
         let takes_all = flow.discrete && flow.lookups.is_empty();
-        let mut watchers: Vec<Watcher> =
-            periods.iter().map(|&period| Watcher::new(self.window, takes_all).strobed(period)).collect();
+        let watcher = || Watcher::new(self.window, takes_all).at_tolerance(if flow.discrete { 0.0 } else { relative });
+        let mut watchers: Vec<Watcher> = periods.iter().map(|&period| watcher().strobed(period)).collect();
         let mut stepper = Stepper::<L>::new(setups, Tolerance { relative, ..self.tolerance });
         stepper.lanes.iter_mut().for_each(|lane| lane.aim(to, self.share));
         // A map's step shows the value at its start.

@@ -8,6 +8,8 @@ use crate::past::polynomial::{Quintic, at, slope};
 pub(super) const MOST_EXTREMA: usize = 4096;
 /// Between two probes of a step the slope is nearly straight, so Newton's method needs few rounds after the secant.
 const NEWTON_ROUNDS: usize = 2;
+/// Where a stiff state is nearly level, it wavers by about this many tolerances.
+const NOISE: f64 = 3.0;
 /// A signal that changes by less than this share of itself at a landing has not jumped, whatever else has.
 const LEAST_JUMP: f64 = 1e-9;
 
@@ -22,6 +24,8 @@ pub struct Watcher {
     pub(super) window: [f64; 2],
     /// A map with no lags is judged by all its iterates.
     pub takes_all: bool,
+    /// Two extrema in a row that differ by less than this share are the steps' errors, and cancel.
+    noise: f64,
     pub extrema: Vec<Extremum>,
     pub min: f64,
     pub max: f64,
@@ -42,6 +46,7 @@ impl Watcher {
         Watcher {
             window,
             takes_all,
+            noise: 0.0,
             extrema: Vec::new(),
             min: f64::NAN,
             max: f64::NAN,
@@ -53,6 +58,11 @@ impl Watcher {
             period: f64::NAN,
             next_flash: f64::NAN,
         }
+    }
+
+    /// For steps of that relative tolerance.
+    pub fn at_tolerance(self, relative: f64) -> Self {
+        Watcher { noise: NOISE * relative, ..self }
     }
 
     /// It also samples once a period, if there is one.
@@ -72,7 +82,9 @@ impl Watcher {
             self.extrema.drain(..MOST_EXTREMA);
         }
         self.include(value);
-        self.extrema.push(Extremum { time, value, is_maximum });
+        if self.extrema.pop_if(|last| (last.value - value).abs() < self.noise * value.abs()).is_none() {
+            self.extrema.push(Extremum { time, value, is_maximum });
+        }
     }
 
     /// Samples at the multiples of the period that come before `end`. One on a jump waits for the value after it.

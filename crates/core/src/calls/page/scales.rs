@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::model::Model;
 use crate::numerics::{C64, largest};
-use crate::observe::glimpse::{Glimpse, glimpse};
+use crate::observe::glimpse::{Glimpse, glimpse, slow_period};
 use crate::options::Options;
 use crate::steady::equilibrium::described;
 use crate::steady::search::{at_history, equilibrium_of_run};
@@ -12,6 +12,8 @@ use std::f64::consts::TAU;
 
 /// A run shows this many periods of an oscillation, and at least so many lags and lifetimes.
 const PERIODS: f64 = 12.0;
+/// Far from its equilibrium a cycle can be much slower than the roots say, and then this many periods will do.
+const SLOW_PERIODS: f64 = 4.0;
 const LAGS: f64 = 8.0;
 const LIFETIMES: f64 = 2.0;
 /// A root oscillates visibly if it turns by more than this many radians while it decays by a factor e.
@@ -98,6 +100,11 @@ impl Model {
         };
         if let Some(root) = decay.filter(|_| run.is_cut_short && !discrete) {
             until = until.max(-E_FOLDINGS / root.re);
+        }
+        if !discrete && run.escape.is_none() {
+            let may_cycle = decay.is_none() && (run.swings || run.is_cut_short);
+            let period = run.period.or_else(|| may_cycle.then(|| slow_period(self, parameters)).flatten());
+            until = until.max(SLOW_PERIODS * period.unwrap_or(0.0));
         }
         let least = if discrete { MAP_FEWEST } else { SHORTEST };
         until = rounded_up(until.max(LAGS * lag).max(LIFETIMES * lifetime).max(least));

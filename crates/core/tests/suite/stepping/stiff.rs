@@ -70,3 +70,19 @@ fn a_fast_instability_that_long_steps_damp_gets_a_warning() {
     // An invader that is absent stays so.
     assert_eq!(warning("x' = 1e6*(1 - x - y); y' = 50*y*x; x(0) = 2; y(0) = 0", 100.0), None);
 }
+
+#[test]
+fn a_relaxation_cycle_is_found_at_the_default_times() {
+    let oregonator = model(
+        "0.0099*x' = q*y - x*y + x*(1 - x); 1.98e-5*y' = -q*y - x*y + f*z; z' = x - z
+         f = 1; q = 7.62e-5; x(0) = 0.1; y(0) = 1; z(0) = 0.1",
+    );
+    let van_der_pol = model("x'' - f*100*(1 - x^2)*x' + x = 0; f = 1; x(0) = 2; x'(0) = 0");
+    for (model, period) in [(oregonator, 7.736524), (van_der_pol, 162.837)] {
+        let scan = model.scan(&options().param("f").values([1.0])).unwrap();
+        assert_close(scan.period[0], period, 1e-5);
+        // It is nearly level for most of each cycle, and the steps' errors there are no extrema.
+        assert_eq!(scan.extrema[0].len(), 2);
+        assert!(model.lyapunov_exponents(&options()).unwrap()[0].abs() * period < 0.5);
+    }
+}
