@@ -3,9 +3,10 @@
 use super::collocation::{Clock, Orbit, Orbits};
 use super::cycle::{Cycle, Extent, Stability};
 use super::fading::{Faded, Fading, Swing};
-use super::floquet::{ACCEPTABLE, Doubt, Floquet};
+use super::floquet::{ACCEPTABLE, Floquet};
 use super::special::{Crossing, is_tangled};
 use super::start::Start;
+use super::unjudged::{self, Unjudged};
 use crate::continuation::{Bound, End, Pace, Path, Problem, Solved, Step, follow};
 use crate::error::{Error, Result};
 use crate::language::print::rounded;
@@ -35,8 +36,6 @@ const ENDLESS: f64 = 1e3;
 const LINGERING: f64 = 0.1;
 /// An orbit of `ENDLESS` times the first size grows without bound if the parameter is less than this of the tangent.
 const RUNAWAY: f64 = 0.01;
-/// Up to this many orbits may lie within their error of a special point, and need no warning.
-const MARGINAL_ORBITS: usize = 3;
 
 pub(super) const DIVERGES: &str = "The period diverges, as it does towards a homoclinic orbit.";
 
@@ -111,8 +110,7 @@ pub struct Branch {
     pub cycles: Cycles,
     /// In the order in which they were met.
     starts: Vec<Special>,
-    /// The values at which there was no verdict, and why: `None` for a multiplier within its error of the circle.
-    doubts: Vec<(f64, Option<Doubt>)>,
+    doubts: Vec<Unjudged>,
     /// A value near which a crossing was seen and not located.
     missed: Option<f64>,
 }
@@ -194,7 +192,7 @@ impl Branch {
     ) -> Result<()> {
         let cycle = Cycle { branch: wanted.branch, ..orbits.cycle(&orbit.y, extent, floquet, wanted.profiles)? };
         if floquet.doubt.is_some() || cycle.stability == Stability::Unknown {
-            self.doubts.push((cycle.value, floquet.doubt));
+            self.doubts.push(Unjudged { index: self.cycles.points.len(), value: cycle.value, doubt: floquet.doubt });
         }
         self.cycles.points.push(cycle);
         Ok(())
@@ -202,25 +200,13 @@ impl Branch {
 
     fn warning(&self, orbits: &Orbits) -> Option<String> {
         let name = name_of(orbits);
-        let doubt = self.doubts.iter().find_map(|entry| entry.1);
-        if doubt.is_none() && self.doubts.len() <= MARGINAL_ORBITS {
-            let near = |value| {
-                format!(
-                    "A multiplier crosses the unit circle near {name} = {}, but the point could not be located.",
-                    rounded(value)
-                )
-            };
-            return self.missed.map(near);
-        }
-        let values = || self.doubts.iter().filter(|entry| entry.1.is_some() == doubt.is_some()).map(|entry| entry.0);
-        let [from, to] =
-            [values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)].map(rounded);
-        let place =
-            if from == to { format!("At {name} = {from}") } else { format!("Between {name} = {from} and {to}") };
-        let cause = doubt.map_or("a multiplier is on the unit circle, to within its error", Doubt::cause);
-        Some(format!(
-            "{place}, {cause}. Some orbits there have no verdict on their stability, and special points may be missing."
-        ))
+        let near = |value| {
+            format!(
+                "A multiplier crosses the unit circle near {name} = {}, but the point could not be located.",
+                rounded(value)
+            )
+        };
+        unjudged::warning(&self.doubts, name).or_else(|| self.missed.map(near))
     }
 
     /// The special point that a quest is after.

@@ -30,6 +30,7 @@ mod samples;
 mod special;
 mod spectrum;
 pub mod start;
+mod unjudged;
 mod work;
 
 /// What the crate exports.

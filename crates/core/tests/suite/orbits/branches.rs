@@ -198,3 +198,10 @@ fn a_run_without_an_orbit_says_what_it_does() {
     let wrong = model(BAUTIN).cycles(&options().param("a").from(-1.0).to(1.0).start("there")).unwrap_err();
     assert!(wrong.message.contains("`start` must be"));
 }
+
+#[test]
+fn two_canards_are_named_as_two_places() {
+    let neuron = model("v' = v - v^3/3 - w + I; w' = 0.08*(v + 0.7 - 0.8*w); I = 0.5; v(0) = -1; w(0) = 1");
+    let warning = neuron.cycles(&options().param("I").from(0.0).to(2.0)).unwrap().warning.unwrap();
+    assert!(warning.starts_with("At I = 0.3241") && warning.contains(", and at I = 1.4258"), "{warning}");
+}
