@@ -243,7 +243,7 @@ impl Typesetter {
             ],
             Head::Births => equals(format!("{x}(t, 0)")),
             Head::Noise if self.discrete => [format!("{{{x}}}_n"), "\\sim \\mathcal{N}(0, 1)".into()],
-            Head::Noise => [x, "\\sim \\text{white noise}".into()],
+            Head::Noise => [x, "\\sim\\; \\text{white noise}".into()],
             Head::Event { keyword, targets } => self.event(statement, *keyword, targets),
         }
     }

@@ -43,6 +43,9 @@ impl Parser<'_> {
                 let clock = if vocabulary.discrete { "n" } else { "t" };
                 let at_time = match vocabulary.discrete {
                     true => format!("A map's state can be read only some steps ago, as in `{name}[n - 1]`."),
+                    false if number == "0" => format!(
+                        "For its start, give that a name, as in `{name}(0) = {name}0`, or write `{name}(min(t, 0))` in a rate."
+                    ),
                     false => format!("For its value at that time, once reached, write `{name}(min(t, {number}))`."),
                 };
                 Err(span.to(self.tokens[self.at - 1].span).error(format!(

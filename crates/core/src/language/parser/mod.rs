@@ -8,7 +8,7 @@ use super::brackets::{self, Place};
 use super::lexer::{Kind, Token};
 use super::primes::RATE;
 use super::remarks;
-use super::syntax::{Expr, Form};
+use super::syntax::{Expr, Form, is_built_in};
 use super::vocabulary::Vocabulary;
 use crate::equations::Note;
 use crate::error::{Error, Result};
@@ -214,7 +214,15 @@ impl<'a> Parser<'a> {
             } else if next.is_number() {
                 let (a, b) = (self.tokens[self.at - 1].text(), next.text());
                 let joined = if self.tokens[self.at - 1].is_number() { format!("{a}{b}") } else { format!("{a}^{b}") };
-                return Err(next.span.error(format!("An operator is missing: write `{a}*{b}` or `{joined}`.")));
+                return Err(next.span.error(match a {
+                    _ if is_built_in(a) => {
+                        format!("`{a}` is a function. Put its argument in brackets.")
+                    }
+                    "until" => {
+                        format!("An event has no `until`. To end a course of doses, add `if(t <= {b}, dose, 0)`.")
+                    }
+                    _ => format!("An operator is missing: write `{a}*{b}` or `{joined}`."),
+                }));
             } else {
                 break;
             }
