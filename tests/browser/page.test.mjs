@@ -129,3 +129,13 @@ browserTest("a browser with no WebAssembly gets a plain message", async (page) =
   await page.goto(site);
   await page.getByRole("alert").filter({ hasText: "needs WebAssembly" }).waitFor();
 });
+
+browserTest(
+  "the first plot does not wait for the further views, and a card says if they cannot be had",
+  async (page) => {
+    await page.route("**/further-*.js", (route) => route.fulfill({ contentType: "text/javascript", body: "throw 0" }));
+    await page.goto(site);
+    await finished(page, "series");
+    await says(page, "Bifurcation diagram: this view could not be loaded.", "diagram");
+  },
+);

@@ -1,4 +1,4 @@
-/** Analyses along one parameter. None depends on that parameter's present value, so its slider costs nothing here. */
+/** Cycles, scans and exponents along one parameter. None depends on that parameter's present value, so its slider costs nothing here. */
 import type { Branch } from "../../js/calls.ts";
 import type {
   Bifurcation,
@@ -6,7 +6,6 @@ import type {
   Cycle,
   Cycles,
   CyclesOptions,
-  HopfPoint,
   Regime,
   Stop,
   Values,
@@ -16,17 +15,14 @@ import { own, type Range, without } from "../lab/state.ts";
 import { evenly } from "../plot/figure.ts";
 import { messageOf } from "../support/dom.ts";
 import { assignment } from "../support/format.ts";
-import { background, brief } from "../work/pool.ts";
+import { background } from "../work/pool.ts";
+import { changesStability, wholeRange } from "./branches.ts";
 import { inChunks, inLanes } from "./lanes.ts";
 
 /** The part of the parameter's axis that the diagram shows. */
 export function shownRange({ state, bounds, param }: Scene): Range {
   const [from, to] = own(state.zoom, "diagram") ?? bounds[param];
   return [from, to];
-}
-
-function wholeRange({ values, bounds, param }: Scene): BifurcationsOptions {
-  return { params: without(values, param), param, from: bounds[param][0], to: bounds[param][1] };
 }
 
 /** A handler for a failure that only means that there is nothing to show. Cancellation is passed on. */
@@ -36,28 +32,6 @@ export function unlessAborted<Value>(otherwise: Value): (error: Error) => Value 
     return otherwise;
   };
 }
-
-export function oscillates(point: Bifurcation): point is HopfPoint {
-  return point.kind === "hopf" || point.kind === "neimark-sacker";
-}
-
-/** A special point's place among its branch's points. Its value may have been refined since they were found. */
-export function placeOf({ points }: Branch, { value }: Bifurcation): number {
-  const gap = (index: number) => Math.abs(points[index].value - value);
-  return points.reduce((best, _, index) => (gap(index) < gap(best) ? index : best), 0);
-}
-
-/** Whether the equilibrium is stable on just one side of that point. */
-export function changesStability(branch: Branch, point: Bifurcation): boolean {
-  const [{ points }, index] = [branch, placeOf(branch, point)];
-  return index > 0 && index + 1 < points.length && points[index - 1].stable !== points[index + 1].stable;
-}
-
-export const branches: Recipe<BifurcationsOptions, { param: string; all: Branch[] }> = {
-  pool: brief,
-  input: wholeRange,
-  compute: async (input, work) => ({ param: input.param, all: await work.run("branches", input) }),
-};
 
 export interface Families {
   families: Cycles[];

@@ -1,7 +1,6 @@
 /** Every view, by the id that links use. The exponent has no card of its own: it lies under the diagram. */
 import type { ViewId } from "../lab/state.ts";
 import { equationsView } from "./equations.ts";
-import { portraitView } from "./portrait.ts";
 import { rootsView } from "./roots.ts";
 import { seriesView } from "./series.ts";
 import { verdictView } from "./verdict.ts";
@@ -24,7 +23,7 @@ export const views: Record<CardId, View | Further> = {
   roots: rootsView,
   spectrum: further("spectrum", "Spectrum", "half"),
   diagram: further("diagram", "Bifurcation diagram", "wide"),
-  portrait: portraitView,
+  portrait: further("portrait", "Portrait", "narrow"),
   return: further("returnMap", "Return map", "narrow"),
   data: further("data", "Data", "full"),
   orbit: further("orbit", "Periodic orbit", "full"),

@@ -1,7 +1,8 @@
 /** The layers of the bifurcation diagram: equilibria, cycles and simulated extrema. */
 import type { Branch } from "../../js/calls.ts";
 import type { Bifurcation, Cycle, CyclePoint, Cycles, HopfPoint, Regime } from "../../js/types.ts";
-import { changesStability, oscillates, placeOf, type Scanned } from "../analyses/along.ts";
+import type { Scanned } from "../analyses/along.ts";
+import { changesStability, oscillates, placeOf } from "../analyses/branches.ts";
 import type { Range } from "../lab/state.ts";
 import { evenly, extent, type Layer, runsOf } from "../plot/figure.ts";
 import { assignment, number } from "../support/format.ts";

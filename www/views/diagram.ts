@@ -1,7 +1,8 @@
 /** The bifurcation diagram, with the largest Lyapunov exponent under it. */
 import type { Branch } from "../../js/calls.ts";
 import type { Cycles } from "../../js/types.ts";
-import { branches, cycles, type Exponents, exponents, type Scanned, scan, shownRange } from "../analyses/along.ts";
+import { cycles, type Exponents, exponents, type Scanned, scan, shownRange } from "../analyses/along.ts";
+import { branches } from "../analyses/branches.ts";
 import { glance } from "../analyses/present.ts";
 import type { Lab, Scene } from "../lab/lab.ts";
 import { continuousParameters, hasCycles, variablesOf } from "../lab/settings.ts";

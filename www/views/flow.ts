@@ -6,6 +6,8 @@ import { assignment, complexPair, number, symbol } from "../support/format.ts";
 
 /** The words beside more equilibria than this would cover the picture. */
 const mostTags = 9;
+/** Along a line, the words of equilibria closer than this share of it would be taken for each other's. */
+const leastTagGap = 0.2;
 /** Iterates in a cobweb. More would fill the square. */
 const mostIterates = 120;
 
@@ -16,9 +18,9 @@ function markerOf(kind: string): Layer["shape"] {
   return kind === "saddle" || kind === "half-stable" ? "half" : "cross";
 }
 
-function equilibriumLayer(kind: string, [x, y]: number[], words: string, count: number): Layer {
+function equilibriumLayer(kind: string, [x, y]: number[], words: string, isTagged: boolean): Layer {
   const shape = markerOf(kind);
-  const label = count <= mostTags ? { tag: kind } : { legend: kind };
+  const label = isTagged ? { tag: kind } : { legend: kind };
   return {
     shape,
     x: [x],
@@ -74,7 +76,7 @@ export function planeFigure(plane: PhasePlane, states: string[], across: string,
       kind,
       order.map((state) => at[state]),
       words,
-      plane.equilibria.length,
+      plane.equilibria.length <= mostTags,
     );
   });
   const [x, y] = order.map((state) => ({ label: symbol(states[state]), range: plane.frame[state] }));
@@ -94,9 +96,11 @@ export function planeFigure(plane: PhasePlane, states: string[], across: string,
   };
 }
 
-function pointsOnLine({ equilibria }: PhaseLine, name: string, heightOf: (at: number) => number) {
+function pointsOnLine({ equilibria, frame }: PhaseLine, name: string, heightOf: (at: number) => number) {
+  const gaps = equilibria.slice(1).map(({ at }, index) => Math.abs(at - equilibria[index].at));
+  const isTagged = gaps.every((gap) => gap > leastTagGap * (frame[1] - frame[0]));
   const marks = equilibria.map(({ at, kind, slope }) =>
-    equilibriumLayer(kind, [at, heightOf(at)], `${assignment(name, at)},  slope ${number(slope)}`, equilibria.length),
+    equilibriumLayer(kind, [at, heightOf(at)], `${assignment(name, at)},  slope ${number(slope)}`, isTagged),
   );
   return { marks, words: listed(equilibria.map(({ at, kind }) => `${kind} at ${assignment(name, at, 4)}`)) };
 }

@@ -6,5 +6,6 @@ export { dataView as data } from "./data.ts";
 export { diagramView as diagram } from "./diagram.ts";
 export { kernelView as kernel } from "./kernel.ts";
 export { orbitView as orbit } from "./orbit.ts";
+export { portraitView as portrait } from "./portrait.ts";
 export { returnView as returnMap } from "./return-map.ts";
 export { spectrumView as spectrum } from "./spectrum.ts";

@@ -13,7 +13,7 @@ import type { Glance } from "../work/glance.ts";
 import { cobwebFigure, cobwebOf, lineFigure, planeFigure } from "./flow.ts";
 import { type KeptTrace, keptLook, keptTrace } from "./kept.ts";
 import { dataLook, dataOf, labelOf } from "./series.ts";
-import { clicked, stabilityOf, type View } from "./view.ts";
+import { type Contents, clicked, stabilityOf } from "./view.ts";
 
 const titles = { line: "Phase line", plane: "Phase plane", cobweb: "Cobweb", space: "Portrait", past: "Portrait" };
 
@@ -234,9 +234,7 @@ function axisChoosers(lab: Lab) {
   return { node, show };
 }
 
-export const portraitView: View = {
-  title: "Portrait",
-  size: "narrow",
+export const portraitView: Contents = {
   mount(lab) {
     const axes = axisChoosers(lab);
     const plot = new Plot(lab, "portrait", this.title, axes.node);

@@ -1,5 +1,5 @@
 /** The verdict: what the model does at these parameters, and why. */
-import { branches } from "../analyses/along.ts";
+import { branches } from "../analyses/branches.ts";
 import { behaviour, glance } from "../analyses/present.ts";
 import { element, setText, whenChanged } from "../support/dom.ts";
 import { stabilityOf, type View } from "./view.ts";

@@ -1,7 +1,7 @@
 /** Puts the engine's findings into plain words. */
 import type { Behaviour, Branch } from "../../js/calls.ts";
 import type { Bifurcation, Equilibrium, Stop } from "../../js/types.ts";
-import { changesStability, oscillates, placeOf } from "../analyses/along.ts";
+import { changesStability, oscillates, placeOf } from "../analyses/branches.ts";
 import { distanceBetween } from "../analyses/present.ts";
 import type { Scene } from "../lab/lab.ts";
 import { assignment, complexPair, number, rounded, symbol } from "../support/format.ts";
