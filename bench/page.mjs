@@ -2,9 +2,11 @@
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { presetTexts } from "../scripts/site.mjs";
+import { setUp } from "../scripts/tools.mjs";
 import { finished, host, launchChromium } from "../tests/browser/harness.mjs";
 
 const MOVES = 21;
+const TABS = 3;
 
 const median = (/** @type {number[]} */ times) => times.sort((a, b) => a - b)[times.length >> 1];
 
@@ -58,6 +60,7 @@ function fetchedForFirstPlot() {
 
 /** It is always the project's own dist/ that is served. @param {import("./table.mjs").Bench} bench */
 export async function page({ builds, unit, table }) {
+  await setUp(["chromium"]);
   const { site } = await host();
   const browser = await launchChromium();
 
@@ -78,12 +81,17 @@ export async function page({ builds, unit, table }) {
     }
   }
 
-  /** The median time from the input event until `views` are redrawn. @param {string} fragment @param {string[]} views */
-  const slide = (fragment, views) =>
-    measured(fragment, views, async (tab) => {
-      const milliseconds = median(await tab.evaluate(timeMoves, { slider: 0, views, moves: MOVES }));
-      return milliseconds / 1000 / unit;
-    });
+  /**
+   * The median time from the input event until `views` are redrawn, in the least disturbed of a few fresh tabs.
+   * @param {string} fragment @param {string[]} views
+   */
+  async function slide(fragment, views) {
+    const moves = async (/** @type {import("playwright-core").Page} */ tab) =>
+      median(await tab.evaluate(timeMoves, { slider: 0, views, moves: MOVES })) / 1000 / unit;
+    const medians = [];
+    while (medians.length < TABS) medians.push(...(await measured(fragment, views, moves)));
+    return [Math.min(...medians)];
+  }
 
   await table.row("Download for the first plot, gzipped", { most: 900, unit: "KB" }, () =>
     measured("", ["series"], async (tab) => {

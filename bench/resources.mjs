@@ -14,12 +14,16 @@ const ROUNDS = 3;
  */
 function firstScan(folder, figure) {
   const program = `const peak = () => process.resourceUsage().maxRSS / 1024;
-    const idle = peak();
+    const idle = process.memoryUsage.rss() / 2 ** 20;
     const { Model } = await (await import("${pathToFileURL(`${folder}/hopflab.js`)}")).load();
     const start = performance.now();
     Model.parse(${JSON.stringify(mackeyGlass)}).scan(${JSON.stringify(scan)});
     console.log(JSON.stringify({ seconds: (performance.now() - start) / 1000, megabytes: peak() - idle }));`;
-  const run = () => execFileSync(process.execPath, ["--input-type=module", "--eval", program], { encoding: "utf8" });
+  // A process counts its parent's size in its own peak, and this one is large. So an idle one starts it.
+  const starter =
+    'require("node:child_process").execFileSync(process.execPath, process.argv.slice(1), { stdio: "inherit" })';
+  const command = ["--eval", starter, "--", "--input-type=module", "--eval", program];
+  const run = () => execFileSync(process.execPath, command, { encoding: "utf8" });
   return Math.min(...Array.from({ length: ROUNDS }, () => JSON.parse(run())[figure]));
 }
 

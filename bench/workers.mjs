@@ -21,7 +21,7 @@ if (!isMainThread) {
 export async function timeWorkers(folder, count) {
   const workers = Array.from({ length: count }, () => new Worker(new URL(import.meta.url), { workerData: folder }));
   let quickest = Number.POSITIVE_INFINITY;
-  for (let round = 0; round < 10; round += 1) {
+  for (let round = 0; round < 30; round += 1) {
     const values = Array.from(
       { length: scan.count },
       (_, index) => scan.from + ((scan.to - scan.from) * index) / (scan.count - 1),

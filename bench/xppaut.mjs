@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { findTool, howToGet, setUp } from "../scripts/tools.mjs";
 import { quickest } from "./timing.mjs";
 import { mackeyGlass, originalMackeyGlass, scan } from "./workload.mjs";
 
@@ -23,9 +24,12 @@ function timeXppaut(power) {
   try {
     writeFileSync(join(folder, "scan.ode"), file(power));
     const start = performance.now();
-    const { error } = spawnSync("xppaut", ["scan.ode", "-silent"], { cwd: folder, stdio: "ignore" });
+    const { error } = spawnSync(findTool("xppaut") ?? "xppaut", ["scan.ode", "-silent"], {
+      cwd: folder,
+      stdio: "ignore",
+    });
     const seconds = (performance.now() - start) / 1000;
-    if (error) throw new Error("XPPAUT is not installed.");
+    if (error) throw new Error(`XPPAUT is needed: ${howToGet("xppaut")}.`);
     const runs = readdirSync(folder).filter((name) => /^output\.dat\.\d+$/.test(name)).length;
     if (runs !== scan.count) throw new Error(`XPPAUT made ${runs} runs, not ${scan.count}.`);
     return seconds;
@@ -36,6 +40,7 @@ function timeXppaut(power) {
 
 /** @param {import("./table.mjs").Bench} bench */
 export async function xppaut({ builds, unit, table }) {
+  await setUp(["xppaut"]);
   for (const [power, text] of /** @type {const} */ ([
     [10, mackeyGlass],
     [9.65, originalMackeyGlass],

@@ -1,4 +1,4 @@
-/** The programs that the tests drive: where each system keeps them, and how to get one that is missing. */
+/** The programs that the tests and the benchmark drive: where each system keeps them, and how to get one that is missing. */
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
@@ -69,6 +69,13 @@ export const tools = {
     commands: ["jupyter-nbconvert"],
     debian: ["jupyter-nbconvert", "python3-ipykernel"],
     elsewhere: "run `pip install nbconvert ipykernel`",
+  },
+  xppaut: {
+    title: "XPPAUT",
+    variable: "XPPAUT",
+    commands: ["xppaut"],
+    debian: ["xppaut"],
+    elsewhere: "install XPPAUT",
   },
   myst: { title: "MyST's parser", variable: "MYST_PARSER", npm: "myst-parser@1.7.3" },
   npm10: { title: "npm 10", variable: "NPM_10", npm: "npm@10.9.4" },
