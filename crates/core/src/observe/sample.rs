@@ -54,7 +54,7 @@ impl Single {
 
     /// For each output, its values at the ascending `times`, as far as the run gets.
     pub fn series(&mut self, times: &[f64]) -> Vec<Vec<f64>> {
-        let mut series = vec![Vec::new(); self.outputs.len()];
+        let mut series: Vec<_> = self.outputs.iter().map(|_| Vec::with_capacity(times.len())).collect();
         for &time in times {
             if !self.reach(time) {
                 break;

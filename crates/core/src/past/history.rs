@@ -96,9 +96,14 @@ impl History {
     }
 
     /// For ascending times, each one's segment and its θ there. A time within `bias` after a joint still belongs to
-    /// the segment before it. A scan spends much of its time here.
+    /// the segment before it. `L` runs are being read in turn.
     #[inline(always)]
-    pub fn locate<const N: usize>(&self, cursor: usize, times: [f64; N], bias: f64) -> [(usize, f64); N] {
+    pub fn locate<const L: usize, const N: usize>(
+        &self,
+        cursor: usize,
+        times: [f64; N],
+        bias: f64,
+    ) -> [(usize, f64); N] {
         let last = self.segments.len() - 1;
         let latest = self.segments[last].end + bias;
         let mut index = cursor.min(last);
@@ -110,8 +115,8 @@ impl History {
         let mut places = [(0, 0.0); N];
         for (place, time) in places.iter_mut().zip(times) {
             let sought = smaller(time, latest);
-            // One move is usual and hard to predict, so it is made without a branch.
-            index += usize::from(sought > segment(index).end + bias);
+            // One move is usual and hard to predict, so it is made without a branch, if other runs can fill the wait.
+            index += usize::from(L > 1 && sought > segment(index).end + bias);
             while sought > segment(index).end + bias {
                 index += 1;
             }

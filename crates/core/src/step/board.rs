@@ -130,7 +130,7 @@ impl<const L: usize> Board<L> {
                     *time = moment[index];
                 }
                 let bias = lane.bias(times[N - 1]);
-                lane.read_constant(lag, times, bias, |lookup, moment, value| {
+                lane.read_constant::<L, N>(lag, times, bias, |lookup, moment, value| {
                     self.readings[lookup][moment][index] = value
                 });
             }
@@ -138,7 +138,7 @@ impl<const L: usize> Board<L> {
     }
 
     /// Fills the time and the lookups of the frame, at one of the moments read. Its states are in place.
-    #[inline]
+    #[inline(always)]
     pub fn place(&mut self, lanes: &mut [Lane; L], moment: usize) {
         let (flow, now) = (&*self.flow, &self.moments[moment]);
         self.frame[flow.time_place()] =

@@ -45,8 +45,13 @@ impl Lane {
     /// Fills the rest of the frame, whose states are in place.
     pub(super) fn place(&mut self, time: f64, limit: Limit) {
         self.frame[self.flow.time_place()] = self.modes.clocked(time);
-        self.frame[self.flow.side_places()].copy_from_slice(&self.modes.sides);
-        self.read(time, limit);
+        // Even an empty copy is a call out of WebAssembly.
+        if !self.modes.sides.is_empty() {
+            self.frame[self.flow.side_places()].copy_from_slice(&self.modes.sides);
+        }
+        if !self.flow.lags.is_empty() {
+            self.read(time, limit);
+        }
     }
 
     /// Fills the frame at a time within a step.

@@ -115,7 +115,7 @@ impl Lane {
 
     /// The records that a constant lag reads at each of those ascending times, as `store(lookup, moment, value)`.
     #[inline(always)]
-    pub(super) fn read_constant<const N: usize>(
+    pub(super) fn read_constant<const L: usize, const N: usize>(
         &mut self,
         (index, lag): (usize, &Lag),
         mut times: [f64; N],
@@ -127,7 +127,7 @@ impl Lane {
         for time in &mut times {
             *time -= delay;
         }
-        let places = history.locate(reader.cursor, times, bias);
+        let places = history.locate::<L, N>(reader.cursor, times, bias);
         reader.cursor = places[N - 1].0;
         for &(lookup, record) in &lag.lookups {
             assert!(record < history.width && reader.cursor * history.width + record < history.quintics.len());
@@ -150,7 +150,9 @@ impl Lane {
         };
         for (index, lag) in flow.lags.iter().enumerate() {
             let Some(program) = &lag.time else {
-                self.read_constant((index, lag), [now], bias, |lookup, _, value| frame[flow.states + lookup] = value);
+                self.read_constant::<1, 1>((index, lag), [now], bias, |lookup, _, value| {
+                    frame[flow.states + lookup] = value
+                });
                 continue;
             };
             let mut time = [[0.0]];

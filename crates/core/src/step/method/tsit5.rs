@@ -64,21 +64,22 @@ impl<const L: usize> Tsit5<L> {
         [0..states / in_pack, states - states % in_pack..states]
     }
 
-    /// A pack's rates at the first `S` stages.
+    /// A pack's rates at the stages. Those after the first `S` are not read, and are zero.
     #[inline(always)]
-    fn rates<const W: usize, const S: usize>(&self, board: &Board<L>, pack: usize) -> [Pack<W>; S] {
-        let mut rates = [Pack::at(&board.start_rates, pack); S];
-        for (stage, rate) in rates.iter_mut().enumerate().skip(1) {
-            *rate = Pack::at(if stage == LAST { &board.end_rates } else { &self.inner[stage - 1] }, pack);
+    fn rates<const W: usize, const S: usize>(&self, board: &Board<L>, pack: usize) -> [Pack<W>; STAGES] {
+        let [second, third, fourth, fifth, sixth] = &self.inner;
+        // A loop would not be unrolled, and would pass the packs through memory.
+        macro_rules! read {
+            ($($stage:literal: $rows:expr),*) => { [$(if $stage < S { Pack::at($rows, pack) } else { Pack::all(0.0) }),*] };
         }
-        rates
+        read!(0: &board.start_rates, 1: second, 2: third, 3: fourth, 4: fifth, 5: sixth, 6: &board.end_rates)
     }
 
     #[inline(always)]
     fn place_states<const W: usize, const S: usize>(&mut self, board: &mut Board<L>, packs: Range<usize>) {
         let step = Pack::<W>::spread(&board.step);
         for pack in packs {
-            let value = Pack::at(&board.start, pack) + step * weighted(&A[S], &self.rates::<W, S>(board, pack));
+            let value = Pack::at(&board.start, pack) + step * weighted(&A[S], &self.rates::<W, S>(board, pack)[..S]);
             if S == LAST {
                 (value - Pack::at(&board.frame, pack)).store_at(&mut self.spreads[0], pack);
                 value.store_at(&mut board.end, pack);
@@ -111,7 +112,7 @@ impl<const L: usize> Tsit5<L> {
                 squares = squares + Pack::of(square);
             }
             (rates[LAST] - rates[LAST - 1]).store_at(&mut self.spreads[1], pack);
-            if W > L || board.flow.is_traced[pack] {
+            if board.flow.is_traced[states.clone()].contains(&true) {
                 let terms = interpolant([Pack::at(&board.start, pack), Pack::at(&board.end, pack)], step, &rates);
                 for (power, term) in terms.into_iter().enumerate() {
                     for (curve, term) in board.curves[states.clone()].iter_mut().zip(term.values().as_chunks().0) {
