@@ -32,6 +32,12 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |most, value| larger(value.abs(), most))
 }
 
+/// The least and the greatest, of those that are not NaN.
+pub fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let include = |[least, greatest]: [f64; 2], value| [smaller(value, least), larger(value, greatest)];
+    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], include)
+}
+
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

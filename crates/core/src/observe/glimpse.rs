@@ -4,7 +4,7 @@ use super::probe::relative;
 use super::sample::Single;
 use crate::error::Result;
 use crate::model::Model;
-use crate::numerics::{larger, largest, smaller};
+use crate::numerics::{extremes, largest};
 use crate::step::Purpose;
 
 const TOLERANCE: f64 = 1e-5;
@@ -94,8 +94,7 @@ impl Track<'_> {
 
     /// The mean time between its later rises through most of its range, if it has made a few.
     fn period(&self) -> Option<f64> {
-        let later = &self.values[self.values.len() / 2..];
-        let (low, high) = later.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (smaller(x, low), larger(x, high)));
+        let [low, high] = extremes(self.later().values.iter().copied());
         let (margin, mut is_down, mut rises) = (FULL_SWING_MARGIN * (high - low), false, Vec::new());
         for (&time, &value) in self.times.iter().zip(self.values) {
             if is_down && value > high - margin {

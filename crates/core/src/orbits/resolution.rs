@@ -4,7 +4,7 @@
 use super::basis::STAGES;
 use super::collocation::{Orbits, Setting};
 use super::mesh::Mesh;
-use crate::numerics::largest;
+use crate::numerics::{extremes, largest};
 
 pub const FEWEST_INTERVALS: usize = 8;
 const MOST_INTERVALS: usize = 600;
@@ -43,8 +43,7 @@ impl Orbits {
         let mut roughness = vec![0.0f64; self.mesh.intervals()];
         let signals = &self.form.system.equations.signals;
         for (index, signal) in self.signals(y).enumerate().take(self.form.system.outer()) {
-            let lowest = signal.iter().copied().fold(f64::INFINITY, f64::min);
-            let highest = signal.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            let [lowest, highest] = extremes(signal.iter().copied());
             let floor = FLOOR * self.sizes[index];
             let is_differential = self.form.is_differential[index];
             let may_crash = lowest * highest > 0.0 && highest - lowest > floor && signals[index].declared;

@@ -1,6 +1,6 @@
 //! A stretch of a run, and the lags after which it repeats itself.
 
-use crate::numerics::{largest, least_by};
+use crate::numerics::{extremes, largest, least_by};
 
 /// A lag is judged at this many times, over the last eighth of the samples or one lag, whichever is longer.
 const PROBES: usize = 300;
@@ -25,7 +25,8 @@ pub fn deviation(values: &[f64]) -> f64 {
 }
 
 pub fn range(values: &[f64]) -> f64 {
-    values.iter().copied().fold(f64::NEG_INFINITY, f64::max) - values.iter().copied().fold(f64::INFINITY, f64::min)
+    let [least, greatest] = extremes(values.iter().copied());
+    greatest - least
 }
 
 /// Between the samples, by a straight line.

@@ -2,6 +2,7 @@
 
 use super::floquet::Doubt;
 use crate::language::print::rounded;
+use crate::numerics::extremes;
 
 /// Up to this many orbits may lie within their error of a special point, and need no warning.
 const MARGINAL_ORBITS: usize = 3;
@@ -18,8 +19,7 @@ pub struct Unjudged {
 }
 
 fn place(stretch: &[&Unjudged], name: &str) -> String {
-    let values = || stretch.iter().map(|orbit| orbit.value);
-    let [from, to] = [values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)].map(rounded);
+    let [from, to] = extremes(stretch.iter().map(|orbit| orbit.value)).map(rounded);
     if from == to { format!("at {name} = {from}") } else { format!("between {name} = {from} and {to}") }
 }
 
