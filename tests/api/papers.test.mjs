@@ -228,7 +228,7 @@ test("Boulanger and Yashin", () => {
   const point = { param: "R", guess: 4.8, near: { B: 0.97 } };
   const hopf = fertility.lyapunovCoefficient(point);
   const direction = fertility.constantPeriodDirection({ ...point, second: "mu" });
-  const settled = { variable: "B", transient: 60000, duration: 600, rtol: 1e-8 };
+  const settled = { variable: "B", transient: 60000, duration: 600 };
   const along = figure("age", "constant-period").scan({ param: "epsilon", values: [0.1], ...settled });
   const across = fertility.scan({ param: "R", values: [hopf.value + direction.R / 100], ...settled });
   close(along.max[0] - along.min[0], 4 * 0.1, 0.03);
