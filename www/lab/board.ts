@@ -81,13 +81,12 @@ export class Board {
     for (const [id, card] of moved) this.#place(id, card);
   }
 
-  #add(id: CardId, shown: ViewId[]): Card {
+  #add(id: CardId, shown: ViewId[]) {
     const turn = shown.includes("series") ? this.lab.firstPlot : Promise.resolve();
     const card = new Card(this.lab, id, this.layout.open, this.#enlarger, turn);
     this.#place(id, card);
     this.#cards.set(id, card);
     this.#watcher.observe(card.element);
-    return card;
   }
 
   #render() {
@@ -100,17 +99,18 @@ export class Board {
     if (shown.includes("exponent")) shown.push("diagram");
     this.lab.asked.clear();
     if (scene) this.#arrange(scene.model.picture === "past" ? usual : portraitFirst);
+    const { order } = this.#arrangement;
+    for (const id of order) if (shown.includes(id) && !this.#cards.has(id)) this.#add(id, shown);
+    // Text on a canvas makes the browser lay out whatever has changed on the page, so the verdict's words come last.
+    for (const id of [...order.filter((id) => id !== "verdict"), "verdict" as const]) {
+      const [card, wanted] = [this.#cards.get(id), shown.includes(id)];
+      card?.element.toggleAttribute("hidden", !wanted);
+      if (wanted && scene && card?.onScreen) card.render(scene);
+      else card?.outdate();
+    }
     // Several views may draw on one result, and its warning is given by the first of them.
     const heard = new Set<string | undefined>();
-    for (const id of this.#arrangement.order) {
-      const wanted = shown.includes(id);
-      const card = this.#cards.get(id) ?? (wanted ? this.#add(id, shown) : undefined);
-      if (!card) continue;
-      card.element.toggleAttribute("hidden", !wanted);
-      if (wanted && scene && card.onScreen) card.render(scene);
-      else card.outdate();
-      if (wanted) card.remark(heard);
-    }
+    for (const id of order) if (shown.includes(id)) this.#cards.get(id)?.remark(heard);
     this.lab.sleepUnasked();
   }
 }
