@@ -53,25 +53,42 @@ impl Frame {
         frame
     }
 
-    /// Far points are pulled in to a distance at which clipping cannot overflow. NaN stays NaN.
     pub(crate) fn place(&self, x: f64, y: f64) -> Point {
-        let share = |value: f64, (from, to): (f64, f64)| ((value - from) / (to - from)).clamp(-1e6, 1e6);
-        let height = match self.log {
-            true if y.is_infinite() => share(y, self.y),
-            true if y > 0.0 => share(y.ln(), (self.y.0.ln(), self.y.1.ln())),
-            true => f64::NAN,
-            false => share(y, self.y),
-        };
-        (self.left + share(x, self.x) * (self.right - self.left), self.bottom - height * (self.bottom - self.top))
+        self.places(&[x], &[y])[0]
     }
 
+    /// Far points are pulled in to a distance at which clipping cannot overflow. NaN stays NaN.
+    #[inline(never)]
+    pub(crate) fn places(&self, x: &[f64], y: &[f64]) -> Vec<Point> {
+        let scaled = |value: f64| match self.log {
+            true if value > 0.0 => value.ln(),
+            true if value.is_finite() => f64::NAN,
+            _ => value,
+        };
+        let (across, up) = (self.x, (scaled(self.y.0), scaled(self.y.1)));
+        let (width, height) = (self.right - self.left, self.bottom - self.top);
+        let mut points = vec![(0.0, 0.0); x.len().min(y.len())];
+        for (index, point) in points.iter_mut().enumerate() {
+            *point = (self.left + share(x[index], across) * width, self.bottom - share(scaled(y[index]), up) * height);
+        }
+        points
+    }
+
+    #[inline(always)]
     pub(crate) fn holds(&self, (x, y): Point) -> bool {
-        (self.left - 0.5..=self.right + 0.5).contains(&x) && (self.top - 0.5..=self.bottom + 0.5).contains(&y)
+        x >= self.left - 0.5 && x <= self.right + 0.5 && y >= self.top - 0.5 && y <= self.bottom + 0.5
     }
 
     pub(crate) fn confine(&self, (x, y): Point) -> Point {
         (x.max(self.left).min(self.right), y.max(self.top).min(self.bottom))
     }
+}
+
+#[inline(always)]
+fn share(value: f64, (from, to): (f64, f64)) -> f64 {
+    const FAR: f64 = 1e6;
+    let share = (value - from) / (to - from);
+    if share.abs() > FAR { FAR.copysign(share) } else { share }
 }
 
 /// A finite range wide enough to divide. plotters' search for ticks never ends on one that is not.

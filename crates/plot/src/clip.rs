@@ -15,11 +15,18 @@ const STRETCH: usize = 64;
 fn add_needed(stretch: &[Point], kept: &mut Vec<Point>) {
     let (first, last) = (stretch[0], stretch[stretch.len() - 1]);
     let (dx, dy) = (last.0 - first.0, last.1 - first.1);
-    let squared_length = dx * dx + dy * dy + f64::MIN_POSITIVE;
+    let scale = 1.0 / (dx * dx + dy * dy + f64::MIN_POSITIVE);
     let (mut furthest, mut widest) = (0, FLATNESS * FLATNESS);
     for (index, point) in stretch.iter().enumerate() {
         let (x, y) = (point.0 - first.0, point.1 - first.1);
-        let share = ((x * dx + y * dy) / squared_length).clamp(0.0, 1.0);
+        let along = (x * dx + y * dy) * scale;
+        let share = if along > 1.0 {
+            1.0
+        } else if along > 0.0 {
+            along
+        } else {
+            0.0
+        };
         let (across, up) = (x - share * dx, y - share * dy);
         if across * across + up * up > widest {
             (furthest, widest) = (index, across * across + up * up);
@@ -41,11 +48,11 @@ fn simplified(piece: &[Point]) -> Vec<Point> {
 }
 
 /// The visible pieces of a polyline, which NaN also breaks.
-pub fn pieces(frame: &Frame, points: impl Iterator<Item = Point>) -> Vec<Vec<Point>> {
+pub fn pieces(frame: &Frame, points: &[Point]) -> Vec<Vec<Point>> {
     let mut pieces: Vec<Vec<Point>> = Vec::new();
     let mut previous = (f64::NAN, f64::NAN);
     let mut joined = false;
-    for point in points {
+    for &point in points {
         if (point.0 - previous.0).abs() + (point.1 - previous.1).abs() < SHORTEST_STEP {
             continue;
         }
@@ -95,18 +102,18 @@ mod tests {
     #[test]
     fn a_line_that_leaves_and_returns_is_cut_at_the_edge() {
         let line = [(0.0, 0.0), (4.0, 20.0), (8.0, 0.0)];
-        assert_eq!(pieces(&FRAME, line.into_iter()), [[(0.0, 0.0), (2.0, 10.0)], [(6.0, 10.0), (8.0, 0.0)]]);
+        assert_eq!(pieces(&FRAME, &line), [[(0.0, 0.0), (2.0, 10.0)], [(6.0, 10.0), (8.0, 0.0)]]);
     }
 
     #[test]
     fn a_straight_stretch_keeps_only_its_ends_and_a_turn_back_stays() {
         let line = [(0.0, 0.0), (2.0, 2.05), (4.0, 4.0), (8.0, 8.0), (6.0, 6.0)];
-        assert_eq!(pieces(&FRAME, line.into_iter()), [[(0.0, 0.0), (8.0, 8.0), (6.0, 6.0)]]);
+        assert_eq!(pieces(&FRAME, &line), [[(0.0, 0.0), (8.0, 8.0), (6.0, 6.0)]]);
     }
 
     #[test]
     fn nan_breaks_a_line() {
         let line = [(0.0, 0.0), (2.0, 2.0), (3.0, f64::NAN), (4.0, 4.0), (6.0, 6.0)];
-        assert_eq!(pieces(&FRAME, line.into_iter()), [[(0.0, 0.0), (2.0, 2.0)], [(4.0, 4.0), (6.0, 6.0)]]);
+        assert_eq!(pieces(&FRAME, &line), [[(0.0, 0.0), (2.0, 2.0)], [(4.0, 4.0), (6.0, 6.0)]]);
     }
 }

@@ -17,14 +17,16 @@ const HOLE: f64 = 0.6;
 
 pub fn draw<B: DrawingBackend, N: AsRef<[f64]>>(pen: &mut Pen<B>, frame: &Frame, layer: &Layer<N>) -> Drawn<B> {
     let Layer { shape, colour, size, .. } = *layer;
-    let mut points = layer.x.as_ref().iter().zip(layer.y.as_ref()).map(|(&x, &y)| frame.place(x, y));
+    let mut points = frame.places(layer.x.as_ref(), layer.y.as_ref()).into_iter();
     match shape {
-        Shape::Line => {
-            let pieces = clip::pieces(frame, points);
-            let pieces = if size > HAIRLINE { without_retracing(frame, pieces) } else { pieces };
-            pieces.iter().try_for_each(|piece| pen.line(piece, colour, size))
+        Shape::Line | Shape::Dashed => {
+            let pieces = clip::pieces(frame, points.as_slice());
+            // The dashes of one lap would also fill the gaps of another.
+            let pieces =
+                if size > HAIRLINE || shape == Shape::Dashed { without_retracing(frame, pieces) } else { pieces };
+            let stroke = if shape == Shape::Line { Pen::line } else { Pen::dashes };
+            pieces.iter().try_for_each(|piece| stroke(pen, piece, colour, size))
         }
-        Shape::Dashed => clip::pieces(frame, points).iter().try_for_each(|piece| pen.dashes(piece, colour, size)),
         Shape::Arrow => match (points.next(), points.next()) {
             (Some(from), Some(towards)) if frame.holds(from) => arrow(pen, from, towards, ARROW_LENGTH, colour, size),
             _ => Ok(()),

@@ -30,7 +30,8 @@ pub struct Pen<'a, B> {
 }
 
 fn units(pixels: f64) -> i32 {
-    (pixels * UNITS_PER_PIXEL).round() as i32
+    // WebAssembly has no instruction for `round`.
+    (pixels * UNITS_PER_PIXEL).round_ties_even() as i32
 }
 
 fn place((x, y): Point) -> (i32, i32) {

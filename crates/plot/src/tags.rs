@@ -28,7 +28,7 @@ pub fn draw<B: DrawingBackend, N: AsRef<[f64]>>(pen: &mut Pen<B>, frame: &Frame,
     let mut tags: Vec<(Point, &str)> = Vec::new();
     for layer in layers {
         let Some(text) = layer.tag.as_deref() else { continue };
-        let points = layer.x.as_ref().iter().zip(layer.y.as_ref()).map(|(&x, &y)| frame.place(x, y));
+        let points = frame.places(layer.x.as_ref(), layer.y.as_ref()).into_iter();
         tags.extend(points.filter(|&point| frame.holds(point)).map(|point| (point, text)));
     }
     let marker = |&((x, y), _): &(Point, &str)| ((x - 4.0, y - 4.0), (x + 4.0, y + 4.0));

@@ -15,7 +15,7 @@ struct Numbers(Vec<f64>);
 impl<'de> Deserialize<'de> for Numbers {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let array: JsValue = serde_wasm_bindgen::preserve::deserialize(deserializer)?;
-        Ok(Numbers(Float64Array::new(&array).to_vec()))
+        Ok(Numbers(array.dyn_into().unwrap_or_else(|list| Float64Array::new(&list)).to_vec()))
     }
 }
 

@@ -53,13 +53,15 @@ impl<const N: usize> Field<N> {
         let mut inputs: Vec<[f64; LANES]> = self.inputs.iter().map(|&input| [input; LANES]).collect();
         let mut outputs = [[0.0; LANES]; N];
         let mut scratch = Vec::new();
-        let mut values = Vec::with_capacity(points.len());
-        for batch in points.chunks(LANES) {
+        let mut values = points.to_vec();
+        for batch in values.chunks_mut(LANES) {
             for (lane, point) in batch.iter().enumerate() {
                 (0..N).for_each(|state| inputs[state][lane] = point[state]);
             }
             self.values.run(&inputs, &mut outputs, &mut scratch);
-            values.extend((0..batch.len()).map(|lane| outputs.map(|output| output[lane])));
+            for (lane, value) in batch.iter_mut().enumerate() {
+                (0..N).for_each(|state| value[state] = outputs[state][lane]);
+            }
         }
         values
     }
@@ -78,18 +80,24 @@ impl<const N: usize> Field<N> {
     }
 }
 
-/// Where in [0, 1] a function changes sign, given its values at the ends. `None` if it does so through a pole.
-pub fn crossing(mut function: impl FnMut(f64) -> f64, ends: [f64; 2]) -> Option<f64> {
-    let mut places = [0.0, 1.0];
-    let mut values = ends;
+/// Where in [0, 1] each of some functions changes sign, given their values at the ends. `None` if it does so through
+/// a pole. `values_at` takes a place for each of them.
+pub fn crossings(values_at: &mut dyn FnMut(&[f64]) -> Vec<f64>, ends: &[[f64; 2]]) -> Vec<Option<f64>> {
+    let mut middles = vec![0.5; ends.len()];
+    let mut brackets = ends.to_vec();
+    let mut half = 0.5;
     for _ in 0..HALVINGS {
-        let middle = 0.5 * (places[0] + places[1]);
-        let value = function(middle);
-        let side = usize::from((value > 0.0) == (values[1] > 0.0));
-        places[side] = middle;
-        values[side] = value;
+        half *= 0.5;
+        for (index, value) in values_at(&middles).into_iter().enumerate() {
+            let is_past = (value > 0.0) == (brackets[index][1] > 0.0);
+            brackets[index][usize::from(is_past)] = value;
+            middles[index] += if is_past { -half } else { half };
+        }
     }
-    let gap = |[a, b]: [f64; 2]| (a - b).abs();
-    let is_bounded = gap(values) <= 2.0 * gap(ends);
-    is_bounded.then(|| places[0] + (places[1] - places[0]) * values[0] / (values[0] - values[1]))
+    let place = |index: usize| {
+        let ([low, high], [first, last]) = (brackets[index], ends[index]);
+        let is_bounded = (low - high).abs() <= 2.0 * (first - last).abs();
+        is_bounded.then(|| middles[index] + half * (low + high) / (low - high))
+    };
+    (0..ends.len()).map(place).collect()
 }

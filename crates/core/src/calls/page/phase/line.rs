@@ -3,7 +3,7 @@
 //! Equilibria are the zeros of the change g, which is f for a flow and f − x for a map. They are found where g changes
 //! sign, and where g′ does with g at zero. A flow's is stable if g falls through it, and a map's if |f′| < 1.
 
-use super::field::{Field, crossing};
+use super::field::{Field, crossings};
 use super::window::width;
 use super::{Path, PhaseOptions, Picture, picture};
 use crate::error::{Error, Result};
@@ -88,7 +88,8 @@ impl Graph {
     /// Whether the change has opposite signs at the two places because of a pole between them.
     fn has_pole(&mut self, [from, to]: [f64; 2]) -> bool {
         let ends = [from, to].map(|x| self.change(x));
-        ends[0] * ends[1] < 0.0 && crossing(|share| self.change(from + share * (to - from)), ends).is_none()
+        ends[0] * ends[1] < 0.0
+            && crossings(&mut |shares| vec![self.change(from + shares[0] * (to - from))], &[ends])[0].is_none()
     }
 
     /// Every zero of the change in the range, ascending, with whether it lies in an interval of them.

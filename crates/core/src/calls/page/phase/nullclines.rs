@@ -5,19 +5,19 @@
 //! sign of the rate per head.
 
 use super::Path;
-use super::field::{Field, crossing};
-use super::rest::Grid;
+use super::field::{Field, crossings};
+use super::rest::{BOTH_SIGNS, Grid, sign};
+use super::window::width;
 use crate::numerics::spaced;
-use std::collections::BTreeMap;
 
 /// A rate that is zero at this many points along an axis is taken to be zero on all of it.
 const AXIS_SAMPLES: usize = 17;
 
-/// An edge of the grid, by its two nodes in ascending order.
+/// An edge of the grid, by its two nodes.
 type Edge = [usize; 2];
 
 struct Tracer<'a> {
-    field: &'a mut Field<2>,
+    field: &'a Field<2>,
     grid: &'a Grid,
     rate: usize,
     /// For each state, whether the rate vanishes wherever that state does.
@@ -25,83 +25,106 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    /// The rate, divided by the states that are factors of it.
-    fn reduced(&self, point: [f64; 2], rates: [f64; 2]) -> f64 {
-        let factor = |state: usize| if self.is_factor[state] { point[state] } else { 1.0 };
-        rates[self.rate] / (factor(0) * factor(1))
+    /// The rate at each point, divided by the states that are factors of it.
+    #[inline(never)]
+    fn reduced(&self, points: &[[f64; 2]], rates: &[[f64; 2]]) -> Vec<f64> {
+        let mut values = vec![0.0; points.len()];
+        for ((value, point), rates) in values.iter_mut().zip(points).zip(rates) {
+            let factor = |state: usize| if self.is_factor[state] { point[state] } else { 1.0 };
+            let divisor = factor(0) * factor(1);
+            *value = if divisor == 0.0 { self.beside_axis(*point) } else { rates[self.rate] / divisor };
+        }
+        values
     }
 
-    fn value_at(&mut self, point: [f64; 2]) -> f64 {
-        // On the axis itself the quotient is 0/0, so it is taken just beside it.
-        let beside = [0, 1].map(|state| {
-            let [from, to] = self.grid.ranges[state];
-            if self.is_factor[state] && point[state] == 0.0 { 1e-9 * (to - from) } else { point[state] }
-        });
-        let rates = self.field.at(beside);
-        self.reduced(beside, rates)
+    /// On an axis the quotient is 0/0, so it is taken just beside it.
+    fn beside_axis(&self, mut point: [f64; 2]) -> f64 {
+        let mut divisor = 1.0;
+        for state in (0..2).filter(|&state| self.is_factor[state]) {
+            if point[state] == 0.0 {
+                point[state] = 1e-9 * width(self.grid.ranges[state]);
+            }
+            divisor *= point[state];
+        }
+        self.field.at_each(&[point])[0][self.rate] / divisor
     }
 
-    fn node_values(&mut self) -> Vec<f64> {
-        let grid = self.grid;
-        let value = |(&node, &rates): (&[f64; 2], &[f64; 2])| match node.contains(&0.0) {
-            true => self.value_at(node),
-            false => self.reduced(node, rates),
+    /// Where the curve crosses each edge. `None` where that is a pole.
+    fn points_on(&self, edges: &[Edge], values: &[f64]) -> Vec<Option<[f64; 2]>> {
+        let at = |edge: &Edge, share: f64| {
+            let (from, to) = (self.grid.nodes[edge[0]], self.grid.nodes[edge[1]]);
+            [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])]
         };
-        grid.nodes.iter().zip(&grid.values).map(value).collect()
-    }
-
-    fn point_on(&mut self, edge: Edge, values: &[f64]) -> Option<[f64; 2]> {
-        let [from, to] = edge.map(|node| self.grid.nodes[node]);
-        let at = |share: f64| [0, 1].map(|state| from[state] + share * (to[state] - from[state]));
-        crossing(|share| self.value_at(at(share)), edge.map(|node| values[node])).map(at)
+        let mut values_at = |shares: &[f64]| {
+            let points: Vec<[f64; 2]> = edges.iter().zip(shares).map(|(edge, &share)| at(edge, share)).collect();
+            self.reduced(&points, &self.field.at_each(&points))
+        };
+        let ends: Vec<[f64; 2]> = edges.iter().map(|edge| [values[edge[0]], values[edge[1]]]).collect();
+        edges.iter().zip(crossings(&mut values_at, &ends)).map(|(edge, share)| Some(at(edge, share?))).collect()
     }
 }
 
-/// For each edge that the curve crosses, the edges that it goes to next.
-fn links(grid: &Grid, values: &[f64]) -> BTreeMap<Edge, Vec<Edge>> {
-    let mut links: BTreeMap<Edge, Vec<Edge>> = BTreeMap::new();
-    for cell in grid.cells() {
-        let corners = grid.corners(cell);
-        let signs = corners.map(|node| values[node] > 0.0);
-        if signs == [signs[0]; 4] || corners.iter().any(|&node| !values[node].is_finite()) {
-            continue;
-        }
-        let edge = |side: usize| {
-            let [a, b] = [corners[side], corners[(side + 1) % 4]];
-            [a.min(b), a.max(b)]
-        };
-        let mut crossed: Vec<Edge> = (0..4).filter(|&side| signs[side] != signs[(side + 1) % 4]).map(edge).collect();
-        // With four crossings, the two corners that differ from the cell's middle are cut off.
-        let is_middle_positive = corners.iter().map(|&node| values[node]).sum::<f64>() > 0.0;
-        if crossed.len() == 4 && is_middle_positive != signs[0] {
-            crossed.rotate_right(1);
-        }
-        for pair in crossed.chunks(2) {
-            links.entry(pair[0]).or_default().push(pair[1]);
-            links.entry(pair[1]).or_default().push(pair[0]);
-        }
-    }
-    links
+/// The edges that the curve crosses, and for each those that it goes to next.
+#[derive(Default)]
+struct Links {
+    edges: Vec<Edge>,
+    onward: Vec<Vec<usize>>,
 }
 
-/// Joins the links into chains: first those with two ends, then the loops.
-fn chains(mut links: BTreeMap<Edge, Vec<Edge>>) -> Vec<Vec<Edge>> {
-    let ends = links.iter().filter(|(_, onward)| onward.len() == 1).map(|(edge, _)| edge);
-    let starts: Vec<Edge> = ends.chain(links.keys()).copied().collect();
-    let mut chains = Vec::new();
-    for start in starts {
-        let mut chain = vec![start];
-        let mut here = start;
-        while let Some(next) = links.get_mut(&here).and_then(Vec::pop) {
-            links.entry(next).and_modify(|onward| onward.retain(|&edge| edge != here));
-            chain.push(next);
-            here = next;
+impl Links {
+    #[inline(never)]
+    fn new(grid: &Grid, values: &[f64]) -> Links {
+        let mut links = Links::default();
+        // For the edge to the right of each node and the one above it, its place in the list, counted from one.
+        let mut places = vec![[0_u32; 2]; values.len()];
+        let signs: Vec<u8> =
+            values.iter().map(|&value| if value.is_finite() { sign(value) } else { u8::MAX }).collect();
+        for cell in grid.cells_with(&signs, BOTH_SIGNS) {
+            let corners = grid.corners(cell);
+            let mut crossed = Vec::with_capacity(4);
+            for side in 0..4 {
+                let (a, b) = (corners[side], corners[(side + 1) % 4]);
+                if signs[a] == signs[b] {
+                    continue;
+                }
+                let place = &mut places[a.min(b)][side % 2];
+                if *place == 0 {
+                    links.edges.push([a, b]);
+                    links.onward.push(Vec::new());
+                    *place = links.edges.len() as u32;
+                }
+                crossed.push(*place as usize - 1);
+            }
+            // With four crossings, the two corners that differ from the cell's middle are cut off.
+            if crossed.len() == 4 && sign(corners.iter().map(|&node| values[node]).sum()) != signs[cell] {
+                crossed.swap(1, 3);
+            }
+            for pair in crossed.chunks(2) {
+                links.onward[pair[0]].push(pair[1]);
+                links.onward[pair[1]].push(pair[0]);
+            }
         }
-        if chain.len() > 1 {
-            chains.push(chain);
-        }
+        links
     }
-    chains
+
+    /// Joins the edges into chains: first those with two ends, then the loops.
+    fn chains(mut self) -> Vec<Vec<usize>> {
+        let ends: Vec<usize> = (0..self.edges.len()).filter(|&edge| self.onward[edge].len() == 1).collect();
+        let mut chains = Vec::new();
+        for start in ends.into_iter().chain(0..self.edges.len()) {
+            let mut chain = vec![start];
+            let mut here = start;
+            while let Some(next) = self.onward[here].pop() {
+                self.onward[next].retain(|&edge| edge != here);
+                chain.push(next);
+                here = next;
+            }
+            if chain.len() > 1 {
+                chains.push(chain);
+            }
+        }
+        chains
+    }
 }
 
 /// The line on which a state is zero, across the grid.
@@ -110,7 +133,7 @@ fn axis(grid: &Grid, state: usize, count: usize) -> Vec<[f64; 2]> {
     spaced(from, to, count).into_iter().map(|along| if state == 0 { [0.0, along] } else { [along, 0.0] }).collect()
 }
 
-pub fn nullcline(field: &mut Field<2>, grid: &Grid, rate: usize) -> Path {
+pub fn nullcline(field: &Field<2>, grid: &Grid, rate: usize) -> Path {
     let is_factor = [0, 1].map(|state| {
         let rates = field.at_each(&axis(grid, state, AXIS_SAMPLES));
         let defined: Vec<f64> = rates.iter().map(|rates| rates[rate]).filter(|value| !value.is_nan()).collect();
@@ -123,10 +146,12 @@ pub fn nullcline(field: &mut Field<2>, grid: &Grid, rate: usize) -> Path {
     for state in (0..2).filter(|&state| is_factor[state]) {
         path.add_piece(axis(grid, state, 2));
     }
-    let mut tracer = Tracer { field, grid, rate, is_factor };
-    let values = tracer.node_values();
-    for chain in chains(links(grid, &values)) {
-        let points: Vec<Option<[f64; 2]>> = chain.into_iter().map(|edge| tracer.point_on(edge, &values)).collect();
+    let tracer = Tracer { field, grid, rate, is_factor };
+    let values = tracer.reduced(&grid.nodes, &grid.values);
+    let links = Links::new(grid, &values);
+    let crossed = tracer.points_on(&links.edges, &values);
+    for chain in links.chains() {
+        let points: Vec<Option<[f64; 2]>> = chain.into_iter().map(|edge| crossed[edge]).collect();
         for piece in points.split(Option::is_none).filter(|piece| piece.len() > 1) {
             path.add_piece(piece.iter().flatten().copied());
         }

@@ -69,7 +69,7 @@ pub fn phase_plane(model: &Model, options: &PhaseOptions) -> Result<Plane> {
     let grid = Grid::even(&field, &frame, FINE_GRID);
     let crowded = Grid::crowded(&field, &frame, COARSE_GRID);
     let (equilibria, continuum) = equilibria(&mut field, &[&grid, &crowded]);
-    let nullclines = [0, 1].map(|rate| nullcline(&mut field, &grid, rate));
+    let nullclines = [0, 1].map(|rate| nullcline(&field, &grid, rate));
 
     let saddles: Vec<&Rest> = equilibria.iter().filter(|rest| rest.kind == Kind::Saddle).collect();
     let mut follower =

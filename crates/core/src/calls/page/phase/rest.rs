@@ -50,6 +50,15 @@ pub struct Rest {
     pub eigenvalues: [[f64; 2]; 2],
 }
 
+/// What `sign` gives for a positive number and for another, together.
+pub const BOTH_SIGNS: u8 = 0b11;
+
+/// One bit if the value is positive, another if it is not, and neither for NaN.
+#[inline(always)]
+pub fn sign(value: f64) -> u8 {
+    u8::from(value > 0.0) | u8::from(value <= 0.0) << 1
+}
+
 /// The field's values at the nodes of a grid, row by row from the bottom.
 pub struct Grid {
     pub ranges: Ranges<2>,
@@ -60,7 +69,10 @@ pub struct Grid {
 
 impl Grid {
     fn new(field: &Field<2>, ranges: &Ranges<2>, [across, up]: [Vec<f64>; 2]) -> Grid {
-        let nodes: Vec<[f64; 2]> = up.iter().flat_map(|&y| across.iter().map(move |&x| [x, y])).collect();
+        let mut nodes = Vec::with_capacity(across.len() * up.len());
+        for y in up {
+            nodes.extend(across.iter().map(|&x| [x, y]));
+        }
         Grid { ranges: *ranges, side: across.len(), values: field.at_each(&nodes), nodes }
     }
 
@@ -75,10 +87,19 @@ impl Grid {
         Grid::new(field, ranges, ranges.map(cubes))
     }
 
-    /// Each cell's lower left node.
-    pub fn cells(&self) -> impl Iterator<Item = usize> + use<> {
-        let side = self.side;
-        (0..side - 1).flat_map(move |row| row * side..(row + 1) * side - 1)
+    /// Given some bits for each node, the cells whose nodes have between them just those `wanted`. A cell is known by
+    /// its lower left node.
+    #[inline(never)]
+    pub fn cells_with(&self, bits: &[u8], wanted: u8) -> Vec<usize> {
+        let (side, mut cells) = (self.side, Vec::new());
+        for cell in 0..bits.len() - side - 1 {
+            if bits[cell] | bits[cell + 1] | bits[cell + side] | bits[cell + side + 1] == wanted
+                && (cell + 1) % side > 0
+            {
+                cells.push(cell);
+            }
+        }
+        cells
     }
 
     /// A cell's nodes, anticlockwise.
@@ -86,22 +107,21 @@ impl Grid {
         [cell, cell + 1, cell + 1 + self.side, cell + self.side]
     }
 
+    #[inline(never)]
     fn starts(&self) -> Vec<[f64; 2]> {
-        let changes_sign = |cell: usize, rate: usize| {
-            let corners = self.corners(cell).map(|node| self.values[node][rate]);
-            corners.iter().any(|&value| value > 0.0) && corners.iter().any(|&value| value <= 0.0)
-        };
-        let crossed = self.cells().filter(|&cell| changes_sign(cell, 0) && changes_sign(cell, 1));
-        let mut starts: Vec<[f64; 2]> = crossed.map(|cell| self.middle(cell)).collect();
+        let signs: Vec<u8> = self.values.iter().map(|&[first, second]| sign(first) | sign(second) << 2).collect();
+        let crossed = self.cells_with(&signs, BOTH_SIGNS | BOTH_SIGNS << 2);
+        let mut starts: Vec<[f64; 2]> = crossed.into_iter().map(|cell| self.middle(cell)).collect();
 
-        let weights = self.ranges.map(|range| 1.0 / width(range));
+        let (side, weights) = (self.side, self.ranges.map(|range| 1.0 / width(range)));
         let speed = |rates: &[f64; 2]| (rates[0] * weights[0]).abs() + (rates[1] * weights[1]).abs();
         let speeds: Vec<f64> = self.values.iter().map(speed).collect();
-        let inner = self.cells().filter(|&node| node > self.side && node % self.side > 0);
-        for node in inner {
-            let beside = [node - 1, node + 1, node - self.side, node + self.side];
+        for node in side..speeds.len() - side {
             // Beside the edge of the field's domain a speed is NaN, and counts as greater.
-            if speeds[node].is_finite() && !beside.iter().any(|&other| speeds[other] <= speeds[node]) {
+            let is_slower = |other: usize| speeds[other] <= speeds[node];
+            let is_least =
+                !(is_slower(node - 1) || is_slower(node + 1) || is_slower(node - side) || is_slower(node + side));
+            if is_least && speeds[node].is_finite() && (node + 1) % side > 1 {
                 starts.push(self.nodes[node]);
             }
         }

@@ -15,22 +15,23 @@ use crate::step::Purpose;
 
 /// Lengths are shares of the ranges. A start this far along the eigenvector is off the curve by about its square.
 const OFFSET: f64 = 1e-4;
-/// The distance between points, which is a few pixels.
-const STRIDE: f64 = 0.012;
+/// The longest distance between points, which is a few pixels.
+const STRIDE: f64 = 0.016;
 /// A curve this close to an equilibrium that it approaches has arrived.
 const ARRIVED: f64 = 2e-3;
 /// A curve is followed this far outside the ranges, in case it comes back.
 const OUTSIDE: f64 = 2.0;
 /// Enough to go twice round a cycle that fills the ranges. More turns would only thicken it.
-const MOST_POINTS: usize = 550;
+const LONGEST: f64 = 6.6;
 /// A curve has come to rest, at an equilibrium that is not listed, once a stride takes this many of its saddle's times.
 const STALLED: f64 = 200.0;
-/// The first points lie this share of the saddle's time apart, so that the distance from it grows by 1.6 each.
-const FIRST_STEP: f64 = 0.5;
 /// The error then stays well below a pixel.
 const TOLERANCE: f64 = 1e-6;
-/// The share of the work limit that one stride may take.
-const WORK_SHARE: f64 = 1e-4;
+/// The share of the work limit that one curve may take.
+const WORK_SHARE: f64 = 1e-3;
+
+/// A time, and where a run is then.
+type Moment = (f64, [f64; 2]);
 
 /// The eigenvector for a real eigenvalue, as shares of the ranges, with 1 as its larger entry.
 fn eigenvector(jacobian: [[f64; 2]; 2], eigenvalue: f64, widths: [f64; 2]) -> [f64; 2] {
@@ -40,6 +41,11 @@ fn eigenvector(jacobian: [[f64; 2]; 2], eigenvalue: f64, widths: [f64; 2]) -> [f
     let candidates = [[b * ratio, eigenvalue - a], [eigenvalue - d, c / ratio]];
     let vector = candidates[usize::from(largest(candidates[1]) > largest(candidates[0]))];
     vector.map(|entry| entry / largest(vector))
+}
+
+fn moment(run: &mut Single, time: f64) -> Moment {
+    let outputs = run.read(time);
+    (time, [outputs[0], outputs[1]])
 }
 
 pub struct Follower<'a> {
@@ -59,7 +65,7 @@ impl Follower<'_> {
         Ok([self.follow(saddle, start(1.0), eigenvalue)?, self.follow(saddle, start(-1.0), eigenvalue)?])
     }
 
-    fn follow(&mut self, saddle: &Rest, start: [f64; 2], eigenvalue: f64) -> Result<Vec<[f64; 2]>> {
+    fn follow(&self, saddle: &Rest, start: [f64; 2], eigenvalue: f64) -> Result<Vec<[f64; 2]>> {
         let names = [0, 1].map(|state| self.model.equations().signals[state].name.as_str());
         let mut options = self.options.clone().set(DIRECTION, eigenvalue.signum());
         for (name, value) in names.into_iter().zip(start) {
@@ -68,38 +74,48 @@ impl Follower<'_> {
         let model = reversible(self.model)?;
         let mut run =
             Single::of(&model, &model.parameter_values(&options)?, 0, Purpose::default(), relative(TOLERANCE))?;
-        let mut time = 0.0;
-        let mut points = vec![saddle.at, start];
-        let mut here = start;
+        run.lane().aim(0.0, WORK_SHARE);
         let slowest = saddle.eigenvalues[0][0].min(-saddle.eigenvalues[1][0]);
-        let mut step = FIRST_STEP / eigenvalue.abs();
-        while points.len() < MOST_POINTS {
-            // The speed can change fast beside an equilibrium, so a step in time at most doubles the last.
-            let speed = distance(&self.ranges, self.field.at(here), [0.0; 2]);
-            let is_leaving = distance(&self.ranges, here, saddle.at) < STRIDE;
-            step = (STRIDE / speed).min(if is_leaving { FIRST_STEP / eigenvalue.abs() } else { 2.0 * step });
-            if step * slowest > STALLED {
-                break;
+        let mut points = vec![saddle.at];
+        let (mut here, mut drawn, mut length): (Moment, Moment, f64) = ((0.0, start), (0.0, saddle.at), 0.0);
+        // The end of the run's last step, and the moments before it that are still to be visited.
+        let mut ahead: Vec<Moment> = Vec::new();
+        while length < LONGEST && self.outside(here.1) < OUTSIDE && (here.0 - drawn.0) * slowest < STALLED {
+            let Some(&next) = ahead.last() else {
+                if !run.reach(here.0.next_up()) {
+                    break;
+                }
+                let end = run.lane().end;
+                ahead.push(moment(&mut run, end));
+                continue;
+            };
+            let chord = distance(&self.ranges, here.1, next.1);
+            let middle = 0.5 * (here.0 + next.0);
+            // A chord that is shorter than its way to the ranges cannot be seen, and needs no more points.
+            if chord > STRIDE.max(self.outside(here.1)).max(self.outside(next.1)) && here.0 < middle && middle < next.0
+            {
+                ahead.push(moment(&mut run, middle));
+                continue;
             }
-            time += step;
-            run.lane().aim(time, WORK_SHARE);
-            if !time.is_finite() || !run.reach(time) {
-                break;
+            if let Some(end) = self.arrival(here.1, next.1) {
+                points.extend([here.1, end]);
+                return Ok(points);
             }
-            let outputs = run.read(time);
-            let next = [outputs[0], outputs[1]];
-            points.push(next);
-            if let Some(end) = self.arrival(here, next) {
-                points.push(end);
-                break;
+            if distance(&self.ranges, drawn.1, next.1) > STRIDE && drawn.0 < here.0 {
+                points.push(here.1);
+                drawn = here;
             }
-            let middle = self.ranges.map(|[from, to]| 0.5 * (from + to));
-            if distance(&self.ranges, next, middle) > 0.5 + OUTSIDE {
-                break;
-            }
+            length += chord;
             here = next;
+            ahead.pop();
         }
+        points.push(here.1);
         Ok(points)
+    }
+
+    /// How far a point is beyond the ranges. Negative within them.
+    fn outside(&self, point: [f64; 2]) -> f64 {
+        distance(&self.ranges, point, self.ranges.map(|[from, to]| 0.5 * (from + to))) - 0.5
     }
 
     /// The equilibrium at which a curve ends. One that passes a saddle closely goes on, unless it meets it.
