@@ -1,5 +1,5 @@
 /** Keeps a lab's cards in step with it. Only cards on screen are rendered, so only they cause work. */
-import { element } from "../support/dom.ts";
+import { element, setHidden } from "../support/dom.ts";
 import { type CardId, views } from "../views/all.ts";
 import type { Opener } from "../views/view.ts";
 import { Card } from "./card.ts";
@@ -104,9 +104,10 @@ export class Board {
     // Text on a canvas makes the browser lay out whatever has changed on the page, so the verdict's words come last.
     for (const id of [...order.filter((id) => id !== "verdict"), "verdict" as const]) {
       const [card, wanted] = [this.#cards.get(id), shown.includes(id)];
-      card?.element.toggleAttribute("hidden", !wanted);
-      if (wanted && scene && card?.onScreen) card.render(scene);
-      else card?.outdate();
+      if (!card) continue;
+      setHidden(card.element, !wanted);
+      if (wanted && scene && card.onScreen) card.render(scene);
+      else card.outdate();
     }
     // Several views may draw on one result, and its warning is given by the first of them.
     const heard = new Set<string | undefined>();

@@ -7,7 +7,7 @@ import { sliderPanel } from "../lab/sliders.ts";
 import type { State } from "../lab/state.ts";
 import { readLink, writeLink } from "../link/link.ts";
 import { isDark } from "../plot/paint.ts";
-import { messageOf, setMessage } from "../support/dom.ts";
+import { messageOf, setHidden, setMessage } from "../support/dom.ts";
 import { fetchFurtherViews } from "../views/all.ts";
 import { Address } from "./address.ts";
 import { copy } from "./dialog.ts";
@@ -28,7 +28,7 @@ export function startFullPage(page: string): (fragment: string) => Promise<void>
   lab.editable = true;
   const notify = (message = "") => {
     setMessage(part("notice-text"), message);
-    part("notice").hidden = message === "";
+    setHidden(part("notice"), message === "");
   };
   const address = new Address(lab, notify);
   const open = (state: State) => {
@@ -47,7 +47,7 @@ export function startFullPage(page: string): (fragment: string) => Promise<void>
   lab.firstPlot.then(() => Promise.allSettled([fetchFurtherViews(), fetchSharing()]));
   lab.listen((change) => {
     if (change === "open" || change === "edit") document.title = `${titleOf(lab.state.text)} · hopflab`;
-    if (!lab.parsing) part("nothing").hidden = lab.scene !== undefined;
+    if (!lab.parsing) setHidden(part("nothing"), lab.scene !== undefined);
   });
 
   const share = () =>

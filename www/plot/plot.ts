@@ -2,7 +2,7 @@
 import type { Lab } from "../lab/lab.ts";
 import { fileNameOf } from "../lab/presets.ts";
 import { own, without, type Zoom } from "../lab/state.ts";
-import { element, setText, whenChanged } from "../support/dom.ts";
+import { element, setHidden, setText, whenChanged } from "../support/dom.ts";
 import { rounded } from "../support/format.ts";
 import { iconButton } from "../support/icons.ts";
 import { exportMenu } from "./export.ts";
@@ -66,7 +66,7 @@ export class Plot {
     );
     const heading = element("div", { class: "heading" }, this.#heading, ...controls, tools);
     this.element = element("div", { class: "plot", "data-plot": id }, heading, this.#stage);
-    this.#reset.hidden = true;
+    setHidden(this.#reset, true);
     this.#heading.textContent = title;
     this.#canvas.setAttribute("aria-label", title);
     listenForGestures(this.#canvas, {
@@ -119,7 +119,7 @@ export class Plot {
     const [figure, surface, zoom] = [this.#figure, this.#surface, this.#zoom];
     this.#repaint([figure, surface, zoom, devicePixelRatio], () => {
       this.#shown = undefined;
-      this.#reset.hidden = !zoom;
+      setHidden(this.#reset, !zoom);
       this.#hover();
       this.element.toggleAttribute("data-drawn", Boolean(figure && surface));
       this.element.toggleAttribute("data-empty", !figure);
@@ -180,7 +180,7 @@ export class Plot {
   #placeCursor() {
     const [frame, cursor, mark] = [this.#shown?.frame, this.#cursor, this.#cursorMark];
     const [x, y] = frame && cursor ? toPixels(frame, cursor.x, cursor.y ?? frame.y[1]) : [];
-    mark.hidden = !frame || !inFrame(frame, x, y);
+    setHidden(mark, !frame || !inFrame(frame, x, y));
     if (!frame || !cursor) return;
     mark.classList.toggle("point", cursor.y !== undefined);
     mark.style.translate = `${x}px ${y}px`;
@@ -197,7 +197,7 @@ export class Plot {
   }
 
   #showReading(reading?: Reading) {
-    this.#spot.hidden = this.#readout.hidden = !reading;
+    for (const node of [this.#spot, this.#readout]) setHidden(node, !reading);
     if (!reading || !this.#surface) return;
     const [x, y] = reading.at;
     setText(this.#readout, reading.text);
@@ -209,7 +209,7 @@ export class Plot {
 
   #drag(corners: number[] | undefined, finished: boolean) {
     const frame = this.#shown?.frame;
-    this.#box.hidden = finished || !frame;
+    setHidden(this.#box, finished || !frame);
     if (!corners || !frame) return;
     const span = (a: number, b: number, from: number, to: number) =>
       // A flat drag zooms along its own direction only.

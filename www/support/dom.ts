@@ -24,6 +24,11 @@ export function setText(node: Node, text: string) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/** Assigning to `hidden` would make the browser restyle the node even when nothing changes. */
+export function setHidden(node: Element, isHidden: boolean) {
+  node.toggleAttribute("hidden", isHidden);
+}
+
 /** Like `setText`, with what the engine's messages put in backticks set as code. */
 export function setMessage(node: Element, message: string) {
   const parts = message.split(/`([^`]+)`/);

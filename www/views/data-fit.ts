@@ -5,7 +5,7 @@ import { columnsOf, type Data, digest, type Estimates } from "../data/state.ts";
 import type { Lab, Scene } from "../lab/lab.ts";
 import { variablesOf } from "../lab/settings.ts";
 import { own } from "../lab/state.ts";
-import { button, element, messageOf, setText, whenChanged } from "../support/dom.ts";
+import { button, element, messageOf, setHidden, setText, whenChanged } from "../support/dom.ts";
 import { number, rounded, symbol } from "../support/format.ts";
 import type { Status } from "../work/analysis.ts";
 import { background } from "../work/pool.ts";
@@ -189,7 +189,7 @@ export function fitPanel(lab: Lab) {
     confined.checked = data.confined ?? false;
     setText(action, fitter.done ? "Fit" : "Cancel");
     action.disabled = !lab.current || !allPoints(data, variablesOf(scene.model.outline));
-    progress.hidden = fitter.done;
+    setHidden(progress, fitter.done);
     progress.value = fitter.progress;
     const fitted =
       estimates && `Fitted, with a sum of squares of ${number(estimates.rss, 5)}. Each ± is one standard error.`;

@@ -1,4 +1,5 @@
 /** The bifurcation diagram, with the largest Lyapunov exponent under it. */
+
 import type { Branch } from "../../js/calls.ts";
 import type { Cycles } from "../../js/types.ts";
 import { cycles, type Exponents, exponents, type Scanned, scan, shownRange } from "../analyses/along.ts";
@@ -9,6 +10,7 @@ import { continuousParameters, hasCycles, variablesOf } from "../lab/settings.ts
 import type { Range } from "../lab/state.ts";
 import { around, aroundPositive, everywhere, extent, type Figure, type Layer, legendEntry } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
+import { setHidden } from "../support/dom.ts";
 import { assignment, number, rounded, symbol } from "../support/format.ts";
 import { cycleLayers, type Diagram, equilibriumLayers, scanLayers, specialLayers } from "./diagram-layers.ts";
 import { labelOf } from "./series.ts";
@@ -162,7 +164,7 @@ export const diagramView: Contents = {
           ];
           plot.show(madeFrom, () => figureOf(scene, diagram, all ?? [], orbits?.families ?? [], scanned), cursor);
         }
-        under.element.hidden = !scene.views.includes("exponent");
+        setHidden(under.element, !scene.views.includes("exponent"));
         const growth = under.element.hidden ? undefined : lab.ask(exponents, scene);
         under.element.classList.toggle("stale", !growth?.fresh);
         under.element.toggleAttribute("data-blank", Boolean(growth?.blank));

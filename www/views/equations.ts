@@ -1,7 +1,7 @@
 /** The model's equations, typeset, and the starts that its text leaves out. */
 
 import type { Outline } from "../../js/calls.ts";
-import { button, element, setText, whenChanged } from "../support/dom.ts";
+import { button, element, setHidden, setText, whenChanged } from "../support/dom.ts";
 import { assignment } from "../support/format.ts";
 import { aligned, shrinkToFit } from "../support/typeset.ts";
 import type { View } from "./view.ts";
@@ -27,11 +27,11 @@ export const equationsView: View = {
     return {
       content: [list, advice],
       render({ model: { outline } }) {
-        mend.hidden = !lab.current;
+        setHidden(mend, !lab.current);
         update([outline], async () => {
           const { missingStarts } = outline;
           starts = missingStarts.map(({ text }) => text).join("\n");
-          advice.hidden = missingStarts.length === 0;
+          setHidden(advice, missingStarts.length === 0);
           setText(missing, startsInWords(missingStarts));
           setText(mend, missingStarts.length === 1 ? "Write it in" : "Write them in");
           await lab.firstPlot;

@@ -3,7 +3,7 @@ import type { Trajectory } from "../../js/types.ts";
 import { keptRun } from "../analyses/present.ts";
 import type { Lab, Scene } from "../lab/lab.ts";
 import { own } from "../lab/state.ts";
-import { button, element } from "../support/dom.ts";
+import { button, element, setHidden } from "../support/dom.ts";
 import { assignment } from "../support/format.ts";
 import { iconButton } from "../support/icons.ts";
 import type { Status } from "../work/analysis.ts";
@@ -51,8 +51,8 @@ export function keepButtons(lab: Lab) {
   });
   const node = element("span", { class: "joined" }, keep, drop);
   const show = ({ state }: Scene, isPlayed: boolean) => {
-    node.hidden = isPlayed;
-    drop.hidden = !state.kept;
+    setHidden(node, isPlayed);
+    setHidden(drop, !state.kept);
   };
   return { node, show };
 }

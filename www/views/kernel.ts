@@ -5,7 +5,7 @@ import { mostStages } from "../lab/settings.ts";
 import { around, extent, type Figure, type Layer } from "../plot/figure.ts";
 import { seriesColours } from "../plot/palette.ts";
 import { Plot } from "../plot/plot.ts";
-import { button, element, setText } from "../support/dom.ts";
+import { button, element, setHidden, setText } from "../support/dom.ts";
 import { number } from "../support/format.ts";
 import type { Contents } from "./view.ts";
 
@@ -66,7 +66,7 @@ export const kernelView: Contents = {
         const all = analysis.result;
         const reduced = all?.some(({ reducible }) => reducible) ? lab.ask(reduction, scene) : undefined;
         const chain = reduced?.result;
-        controls.hidden = !reduced;
+        setHidden(controls, !reduced);
         length.value = String(scene.stages);
         openChain.disabled = !chain || !reduced.fresh;
         text = chain?.text ?? "";

@@ -7,7 +7,7 @@ import { variablesOf } from "../lab/settings.ts";
 import { mostStarts, own, without } from "../lab/state.ts";
 import { around, beforeTheEnd, extent, type Figure, type Layer, type Numbers, widthFor } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
-import { button, element, whenChanged } from "../support/dom.ts";
+import { button, element, setHidden, whenChanged } from "../support/dom.ts";
 import { number, symbol } from "../support/format.ts";
 import type { Glance } from "../work/glance.ts";
 import { cobwebFigure, cobwebOf, lineFigure, planeFigure } from "./flow.ts";
@@ -228,7 +228,7 @@ function axisChoosers(lab: Lab) {
         select.replaceChildren(...names.map((name) => element("option", { value: name }, symbol(name))));
         select.value = axes[axis] ?? axes[0];
       }
-      node.hidden = axes.length < 2 || names.length < 3 || showsFlow(scene);
+      setHidden(node, axes.length < 2 || names.length < 3 || showsFlow(scene));
     });
   };
   return { node, show };
@@ -251,8 +251,8 @@ export const portraitView: Contents = {
         const others = result?.others.flatMap((other) => other.result ?? []) ?? [];
         axes.show(scene);
         plot.retitle(showsFlow(scene) ? titles[scene.model.picture] : titles.space);
-        foot.hidden = !takesStarts(scene);
-        clear.hidden = !scene.state.starts?.length;
+        setHidden(foot, !takesStarts(scene));
+        setHidden(clear, !scene.state.starts?.length);
         if (result || analysis.error)
           plot.show(
             [run, result, portraitAxes(scene).join(), kept?.run, kept?.label, dataOf(scene)],

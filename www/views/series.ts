@@ -11,7 +11,7 @@ import { own } from "../lab/state.ts";
 import { around, aroundPositive, beforeTheEnd, everywhere, type Figure, type Layer, widthFor } from "../plot/figure.ts";
 import { seriesColours } from "../plot/palette.ts";
 import { Plot } from "../plot/plot.ts";
-import { button, element } from "../support/dom.ts";
+import { button, element, setHidden } from "../support/dom.ts";
 import { assignment, number, symbol } from "../support/format.ts";
 import { iconButton } from "../support/icons.ts";
 import { numberBox } from "../support/number-box.ts";
@@ -169,14 +169,14 @@ export const seriesView: View = {
         const run = played?.run ?? analysis.result?.run.result;
         const equilibrium = analysis.result?.equilibrium.result;
         play.show(player.playing);
-        rewind.hidden = !played;
+        setHidden(rewind, !played);
         length.show(scene.until);
         variable.show(scene, variablesOf(scene.model.outline));
         keep.show(scene, Boolean(played));
         log.show(scene);
         const { trace: kept, extras, note } = keptTrace(lab, scene);
         const { past, others = [] } = (!played && analysis.result) || {};
-        redraw.hidden = !scene.model.outline.hasNoise;
+        setHidden(redraw, !scene.model.outline.hasNoise);
         const paths = scene.model.outline.hasNoise && !played ? lab.ask(ensemble, scene) : undefined;
         const band = paths?.fresh ? paths.result : undefined;
         if (analysis.result || analysis.error)

@@ -1,7 +1,7 @@
 /** The verdict: what the model does at these parameters, and why. */
 import { branches } from "../analyses/branches.ts";
 import { behaviour, glance } from "../analyses/present.ts";
-import { element, setText, whenChanged } from "../support/dom.ts";
+import { element, setHidden, setText, whenChanged } from "../support/dom.ts";
 import { stabilityOf, type View } from "./view.ts";
 import {
   behaviourInWords,
@@ -66,8 +66,8 @@ export const verdictView: View = {
               : error;
             setWords(headline, equilibrium ? equilibriumInWords(scene, equilibrium) : (lacking ?? ""));
             setText(terms, termsInWords(scene, equilibrium));
-            terms.hidden = terms.textContent === "";
-            reason.hidden = !equilibrium || equilibrium.continuum;
+            setHidden(terms, terms.textContent === "");
+            setHidden(reason, !equilibrium || equilibrium.continuum);
             if (!equilibrium || equilibrium.continuum) setText(reason, "");
             else if (ready) {
               const thresholds = thresholdsInWords({ ...scene, values }, equilibrium, along?.result?.all ?? []);

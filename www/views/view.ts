@@ -3,7 +3,7 @@
 import type { Equilibrium } from "../../js/types.ts";
 import type { Lab, Scene } from "../lab/lab.ts";
 import { type LogPlot, type Range, type State, without } from "../lab/state.ts";
-import { button, element, whenChanged } from "../support/dom.ts";
+import { button, element, setHidden, whenChanged } from "../support/dom.ts";
 import { rounded, symbol } from "../support/format.ts";
 import { icon } from "../support/icons.ts";
 import type { Status } from "../work/analysis.ts";
@@ -69,7 +69,7 @@ export function chooser(lab: Lab, key: "param" | "second" | "variable", caption:
     update([scene[key], names.join()], () => {
       select.replaceChildren(...names.map((name) => element("option", { value: name }, symbol(name))));
       select.value = scene[key];
-      node.hidden = key === "variable" && names.length < 2;
+      setHidden(node, key === "variable" && names.length < 2);
     });
   return { node, show };
 }

@@ -82,6 +82,7 @@ impl<const N: usize> Field<N> {
 
 /// Where in [0, 1] each of some functions changes sign, given their values at the ends. `None` if it does so through
 /// a pole. `values_at` takes a place for each of them.
+#[inline(never)]
 pub fn crossings(values_at: &mut dyn FnMut(&[f64]) -> Vec<f64>, ends: &[[f64; 2]]) -> Vec<Option<f64>> {
     let mut middles = vec![0.5; ends.len()];
     let mut brackets = ends.to_vec();

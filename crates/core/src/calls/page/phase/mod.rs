@@ -2,6 +2,9 @@
 //!
 //! They exist where the present state alone decides what comes next: x′ = f(x) in one or two states, or
 //! x[n+1] = f(x[n]) in one. Noise is set to zero, and events are left out of all but the runs.
+//!
+//! The busy loops say `inline(never)`. A browser compiles a function again once it is busy, during the first drag of a
+//! slider, and a large one takes it several frames.
 
 mod field;
 mod line;

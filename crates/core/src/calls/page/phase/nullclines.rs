@@ -108,6 +108,7 @@ impl Links {
     }
 
     /// Joins the edges into chains: first those with two ends, then the loops.
+    #[inline(never)]
     fn chains(mut self) -> Vec<Vec<usize>> {
         let ends: Vec<usize> = (0..self.edges.len()).filter(|&edge| self.onward[edge].len() == 1).collect();
         let mut chains = Vec::new();
@@ -133,6 +134,7 @@ fn axis(grid: &Grid, state: usize, count: usize) -> Vec<[f64; 2]> {
     spaced(from, to, count).into_iter().map(|along| if state == 0 { [0.0, along] } else { [along, 0.0] }).collect()
 }
 
+#[inline(never)]
 pub fn nullcline(field: &Field<2>, grid: &Grid, rate: usize) -> Path {
     let is_factor = [0, 1].map(|state| {
         let rates = field.at_each(&axis(grid, state, AXIS_SAMPLES));

@@ -38,6 +38,7 @@ pub struct Plane {
     pub warning: Option<String>,
 }
 
+#[inline(never)]
 fn directions(field: &Field<2>, frame: &Ranges<2>) -> Path {
     const LENGTH: f64 = 1e-3;
     let widths = frame.map(width);

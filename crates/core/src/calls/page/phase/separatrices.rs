@@ -43,6 +43,7 @@ fn eigenvector(jacobian: [[f64; 2]; 2], eigenvalue: f64, widths: [f64; 2]) -> [f
     vector.map(|entry| entry / largest(vector))
 }
 
+#[inline(never)]
 fn moment(run: &mut Single, time: f64) -> Moment {
     let outputs = run.read(time);
     (time, [outputs[0], outputs[1]])
@@ -75,6 +76,12 @@ impl Follower<'_> {
         let mut run =
             Single::of(&model, &model.parameter_values(&options)?, 0, Purpose::default(), relative(TOLERANCE))?;
         run.lane().aim(0.0, WORK_SHARE);
+        Ok(self.course(&mut run, saddle, start))
+    }
+
+    /// Follows the run by its own steps, which are short where it turns or jumps, and halves those that are too long.
+    #[inline(never)]
+    fn course(&self, run: &mut Single, saddle: &Rest, start: [f64; 2]) -> Vec<[f64; 2]> {
         let slowest = saddle.eigenvalues[0][0].min(-saddle.eigenvalues[1][0]);
         let mut points = vec![saddle.at];
         let (mut here, mut drawn, mut length): (Moment, Moment, f64) = ((0.0, start), (0.0, saddle.at), 0.0);
@@ -86,20 +93,23 @@ impl Follower<'_> {
                     break;
                 }
                 let end = run.lane().end;
-                ahead.push(moment(&mut run, end));
+                ahead.push(moment(run, end));
                 continue;
             };
             let chord = distance(&self.ranges, here.1, next.1);
             let middle = 0.5 * (here.0 + next.0);
             // A chord that is shorter than its way to the ranges cannot be seen, and needs no more points.
-            if chord > STRIDE.max(self.outside(here.1)).max(self.outside(next.1)) && here.0 < middle && middle < next.0
+            if chord > STRIDE
+                && chord > self.outside(here.1).max(self.outside(next.1))
+                && here.0 < middle
+                && middle < next.0
             {
-                ahead.push(moment(&mut run, middle));
+                ahead.push(moment(run, middle));
                 continue;
             }
             if let Some(end) = self.arrival(here.1, next.1) {
                 points.extend([here.1, end]);
-                return Ok(points);
+                return points;
             }
             if distance(&self.ranges, drawn.1, next.1) > STRIDE && drawn.0 < here.0 {
                 points.push(here.1);
@@ -110,7 +120,7 @@ impl Follower<'_> {
             ahead.pop();
         }
         points.push(here.1);
-        Ok(points)
+        points
     }
 
     /// How far a point is beyond the ranges. Negative within them.
