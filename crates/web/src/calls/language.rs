@@ -1,18 +1,16 @@
 //! A model's text.
 
-use super::plain;
-use hopflab_core::{Model, views};
+use super::{Call, plain};
+use hopflab_core::views;
 use wasm_bindgen::prelude::*;
 
-pub fn call(model: &Model, name: &str, options: &JsValue) -> Result<Option<JsValue>, JsValue> {
-    let _ = options;
-    match name {
-        "parameters" => plain(&model.parameters()),
-        "outline" => plain(&views::outline(model)),
-        "notes" => plain(&model.notes()),
-        _ => return Ok(None),
-    }
-    .map(Some)
+pub fn find(name: &str) -> Option<Call> {
+    Some(match name {
+        "parameters" => |model, _| plain(&model.parameters()),
+        "outline" => |model, _| plain(&views::outline(model)),
+        "notes" => |model, _| plain(&model.notes()),
+        _ => return None,
+    })
 }
 
 /// The one call that takes a text which does not parse.

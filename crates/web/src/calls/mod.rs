@@ -17,6 +17,9 @@ use wasm_bindgen::prelude::*;
 
 const MODELS_KEPT: usize = 16;
 
+/// Takes a model and the options. Each is a function of its own, so a browser compiles only those that are used.
+type Call = fn(&Model, &JsValue) -> Result<JsValue, JsValue>;
+
 thread_local! {
     /// The most recently used last.
     static MODELS: RefCell<Vec<Model>> = const { RefCell::new(Vec::new()) };
@@ -59,12 +62,9 @@ pub fn call(text: &str, name: &str, options: JsValue) -> Result<JsValue, JsValue
         return language::undefined_names(text);
     }
     let model = model(text)?;
-    for area in [runs::call, steady::call, orbits::call, kernels::call, language::call, data::call, pictures::call] {
-        if let Some(result) = area(&model, name, &options)? {
-            return Ok(result);
-        }
-    }
-    Err(JsError::new(&format!("There is no call `{name}`.")).into())
+    let areas = [runs::find, steady::find, orbits::find, kernels::find, language::find, data::find, pictures::find];
+    let call = areas.iter().find_map(|find| find(name));
+    call.ok_or_else(|| JsError::new(&format!("There is no call `{name}`.")))?(&model, &options)
 }
 
 #[wasm_bindgen(js_name = imaginaryRoots)]

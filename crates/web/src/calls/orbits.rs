@@ -1,16 +1,14 @@
 //! Periodic orbits.
 
-use super::{answer, read};
-use hopflab_core::{Model, views};
-use wasm_bindgen::prelude::*;
+use super::{Call, answer, read};
+use hopflab_core::views;
 
-pub fn call(model: &Model, name: &str, options: &JsValue) -> Result<Option<JsValue>, JsValue> {
-    match name {
-        "cycles" => answer(model.cycles(&read(options)?)),
-        "orbit" => answer(model.orbit(&read(options)?)),
-        "cycleCurve" => answer(model.cycle_curve(&read(options)?)),
-        "behaviour" => answer(views::behaviour(model, &read(options)?)),
-        _ => return Ok(None),
-    }
-    .map(Some)
+pub fn find(name: &str) -> Option<Call> {
+    Some(match name {
+        "cycles" => |model, options| answer(model.cycles(&read(options)?)),
+        "orbit" => |model, options| answer(model.orbit(&read(options)?)),
+        "cycleCurve" => |model, options| answer(model.cycle_curve(&read(options)?)),
+        "behaviour" => |model, options| answer(views::behaviour(model, &read(options)?)),
+        _ => return None,
+    })
 }

@@ -1,9 +1,9 @@
 //! The pictures of a first course.
 
 use super::runs::trajectory;
-use super::{answer, plain, read, thrown};
+use super::{Call, answer, plain, read, thrown};
+use hopflab_core::Values;
 use hopflab_core::views::phase;
-use hopflab_core::{Model, Values};
 use js_sys::{Float64Array, Reflect};
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
@@ -30,17 +30,16 @@ fn plane(mut plane: phase::Plane) -> Result<JsValue, JsValue> {
     Ok(result)
 }
 
-pub fn call(model: &Model, name: &str, options: &JsValue) -> Result<Option<JsValue>, JsValue> {
-    match name {
-        "picture" => plain(&phase::picture(model)),
-        "past" => answer(phase::past(model, &read(options)?)),
-        "phaseLine" => answer(phase::phase_line(model, &read(options)?)),
-        "phasePlane" => plane(phase::phase_plane(model, &read(options)?).map_err(thrown)?),
-        "runFrom" => {
+pub fn find(name: &str) -> Option<Call> {
+    Some(match name {
+        "picture" => |model, _| plain(&phase::picture(model)),
+        "past" => |model, options| answer(phase::past(model, &read(options)?)),
+        "phaseLine" => |model, options| answer(phase::phase_line(model, &read(options)?)),
+        "phasePlane" => |model, options| plane(phase::phase_plane(model, &read(options)?).map_err(thrown)?),
+        "runFrom" => |model, options| {
             let Start { point } = read(options)?;
             trajectory(phase::run_from(model, &point, &read(options)?).map_err(thrown)?)
-        }
-        _ => return Ok(None),
-    }
-    .map(Some)
+        },
+        _ => return None,
+    })
 }

@@ -1,7 +1,7 @@
 //! Runs, scans and exponents.
 
-use super::{answer, model, plain, read, thrown};
-use hopflab_core::{Model, Trajectory, views};
+use super::{Call, answer, model, plain, read, thrown};
+use hopflab_core::{Trajectory, views};
 use js_sys::{Float64Array, Reflect};
 use serde_wasm_bindgen::from_value;
 use wasm_bindgen::prelude::*;
@@ -18,17 +18,16 @@ pub(super) fn trajectory(mut trajectory: Trajectory) -> Result<JsValue, JsValue>
     Ok(result)
 }
 
-pub fn call(model: &Model, name: &str, options: &JsValue) -> Result<Option<JsValue>, JsValue> {
-    match name {
-        "simulate" => trajectory(model.simulate(&read(options)?).map_err(thrown)?),
-        "series" => trajectory(views::runs::series(model, &read(options)?).map_err(thrown)?),
-        "spectrum" => answer(views::runs::spectrum(model, &read(options)?)),
-        "ensemble" => answer(model.ensemble(&read(options)?)),
-        "scan" => answer(model.scan(&read(options)?)),
-        "lyapunovExponents" => answer(model.lyapunov_exponents(&read(options)?)),
-        _ => return Ok(None),
-    }
-    .map(Some)
+pub fn find(name: &str) -> Option<Call> {
+    Some(match name {
+        "simulate" => |model, options| trajectory(model.simulate(&read(options)?).map_err(thrown)?),
+        "series" => |model, options| trajectory(views::runs::series(model, &read(options)?).map_err(thrown)?),
+        "spectrum" => |model, options| answer(views::runs::spectrum(model, &read(options)?)),
+        "ensemble" => |model, options| answer(model.ensemble(&read(options)?)),
+        "scan" => |model, options| answer(model.scan(&read(options)?)),
+        "lyapunovExponents" => |model, options| answer(model.lyapunov_exponents(&read(options)?)),
+        _ => return None,
+    })
 }
 
 /// Freed by the garbage collector, through wasm-bindgen's finaliser.

@@ -1,24 +1,22 @@
 //! Equilibria and what grows out of them.
 
-use super::{answer, read};
-use hopflab_core::{Model, views};
-use wasm_bindgen::prelude::*;
+use super::{Call, answer, read};
+use hopflab_core::views;
 
-pub fn call(model: &Model, name: &str, options: &JsValue) -> Result<Option<JsValue>, JsValue> {
-    match name {
-        "equilibrium" => answer(model.equilibrium(&read(options)?)),
-        "equilibria" => answer(model.equilibria(&read(options)?)),
-        "branch" => answer(model.bifurcations(&read(options)?)),
-        "lyapunovCoefficient" => answer(model.lyapunov_coefficient(&read(options)?)),
-        "constantPeriodDirection" => answer(model.constant_period_direction(&read(options)?)),
-        "curve" => answer(model.curve(&read(options)?)),
-        "chart" => answer(model.chart(&read(options)?)),
-        "characteristic" => answer(views::characteristic(model, &read(options)?)),
-        "lag" => answer(views::lag(model, &read(options)?)),
-        "scales" => answer(views::scales(model, &read(options)?)),
-        "branches" => answer(views::branches(model, &read(options)?)),
-        "predictedSpectrum" => answer(views::predicted_spectrum(model, &read(options)?)),
-        _ => return Ok(None),
-    }
-    .map(Some)
+pub fn find(name: &str) -> Option<Call> {
+    Some(match name {
+        "equilibrium" => |model, options| answer(model.equilibrium(&read(options)?)),
+        "equilibria" => |model, options| answer(model.equilibria(&read(options)?)),
+        "branch" => |model, options| answer(model.bifurcations(&read(options)?)),
+        "lyapunovCoefficient" => |model, options| answer(model.lyapunov_coefficient(&read(options)?)),
+        "constantPeriodDirection" => |model, options| answer(model.constant_period_direction(&read(options)?)),
+        "curve" => |model, options| answer(model.curve(&read(options)?)),
+        "chart" => |model, options| answer(model.chart(&read(options)?)),
+        "characteristic" => |model, options| answer(views::characteristic(model, &read(options)?)),
+        "lag" => |model, options| answer(views::lag(model, &read(options)?)),
+        "scales" => |model, options| answer(views::scales(model, &read(options)?)),
+        "branches" => |model, options| answer(views::branches(model, &read(options)?)),
+        "predictedSpectrum" => |model, options| answer(views::predicted_spectrum(model, &read(options)?)),
+        _ => return None,
+    })
 }
