@@ -59,3 +59,31 @@ fn tags_of_markers_that_nearly_touch_take_different_corners() {
     let lefts: Vec<f64> = starts.map(|text| text.split('"').next().unwrap().parse().unwrap()).collect();
     assert!(lefts[1] - lefts[0] > 36.0 * hopflab_plot::UNITS_PER_PIXEL, "{lefts:?}");
 }
+
+#[test]
+fn a_tag_that_would_pass_over_the_next_marker_stands_a_row_higher() {
+    let tagged = |x: f64, tag: &str| Layer { tag: Some(tag.into()), ..layer(Shape::Disc, &[x], &[0.02]) };
+    let svg = svg(vec![tagged(0.02, "stable node"), tagged(0.15, "saddle")]);
+    let place = |tag: &str| -> Vec<f64> {
+        let text = svg.split("<text ").find(|text| text.contains(tag)).unwrap();
+        [1, 3]
+            .map(|part| text.split('"').nth(part).unwrap().parse::<f64>().unwrap() / hopflab_plot::UNITS_PER_PIXEL)
+            .into()
+    };
+    let (node, saddle) = (place("stable node"), place("saddle"));
+    assert!(saddle[1] - node[1] > 12.0 && saddle[0] - node[0] > 36.0, "{node:?} {saddle:?}");
+}
+
+#[test]
+fn further_laps_add_nothing_to_a_line_or_to_its_dashes() {
+    for shape in [Shape::Line, Shape::Dashed] {
+        let length = |laps: f64| {
+            // No lap has its points where another has.
+            let angles = (0..(laps * 123.4) as usize).map(|step| step as f64 * std::f64::consts::TAU / 123.4);
+            let (x, y): (Vec<f64>, Vec<f64>) =
+                angles.map(|angle| (0.5 + 0.3 * angle.cos(), 0.5 + 0.3 * angle.sin())).unzip();
+            svg(vec![layer(shape, &x, &y)]).len() - svg(vec![]).len()
+        };
+        assert!(10 * length(8.0) < 12 * length(1.02), "{shape:?}: {} {}", length(8.0), length(1.02));
+    }
+}

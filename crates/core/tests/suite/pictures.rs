@@ -1,6 +1,7 @@
 //! Phase planes, phase lines and cobwebs, against what can be worked out by hand.
 
 use hopflab_core::views::phase::{PhaseOptions, Picture, Plane, past, phase_line, phase_plane, picture, run_from};
+use hopflab_core::views::runs::series;
 use hopflab_core::{Model, Options};
 use serde_json::{Value, json};
 
@@ -174,4 +175,40 @@ fn a_separatrix_ends_at_an_equilibrium_outside_the_frame() {
 fn gardners_toggle_switch_shows_the_two_equilibria_beside_an_axis() {
     let plane = plane("u' = 156.25/(1 + v^2.5) - u; v' = 15.6/(1 + u) - v", &covering(&[[1.0, 156.0], [0.1, 1.3]]));
     assert_eq!(kinds(&plane.equilibria), ["stable node", "saddle", "stable node"]);
+}
+
+#[test]
+fn a_separatrix_has_short_chords_through_a_fast_jump() {
+    let plane = plane("v' = 1000*(v - v^3/3 - w); w' = v + 0.1 - 2*w", &framed(&[[-2.5, 2.5], [-1.0, 1.0]]));
+    for path in [&plane.stable, &plane.unstable] {
+        let chord = |at: usize| ((path.x[at] - path.x[at - 1]) / 5.0).hypot((path.y[at] - path.y[at - 1]) / 2.0);
+        let mut seen = (1..path.x.len()).filter(|&at| path.x[at].abs() < 2.5 && path.y[at].abs() < 1.0);
+        assert!(path.x.len() > 100 && !seen.any(|at| chord(at) > 0.023));
+    }
+}
+
+#[test]
+fn every_spike_between_samples_is_drawn_to_its_top() {
+    let model = Model::parse("x' = y; y' = 12*(1 - x^2)*y - x; x(0) = 2; y(0) = 0").unwrap();
+    let fine = model.simulate(&Options::new().until(25.0).samples(100_000)).unwrap();
+    let top = fine.values["y"].iter().copied().fold(0.0, f64::max);
+    let options = Options::new().until(100.0).samples(201);
+    for run in [series(&model, &options), run_from(&model, &[("x".to_string(), 2.0)].into(), &options)] {
+        let run = run.unwrap();
+        let spikes = run.values["y"].split(|y| y.abs() < 1.0).filter(|spike| !spike.is_empty());
+        let tops: Vec<f64> = spikes.map(|spike| spike.iter().fold(0.0, |most, y| y.abs().max(most))).collect();
+        assert!(tops.len() == 9 && tops.iter().all(|each| (each / top - 1.0).abs() < 5e-3), "{top} {tops:?}");
+        assert!(run.t.is_sorted() && run.t.len() < 700 && run.t.last() == Some(&100.0), "{}", run.t.len());
+        assert!((0..=200).all(|sample| run.t.contains(&(0.5 * f64::from(sample)))));
+    }
+}
+
+#[test]
+fn a_smooth_run_a_blur_and_a_blow_up_keep_to_their_samples() {
+    for (text, count) in
+        [("x' = -x; x(0) = 1", 1001), ("x' = cos(3000*t); x(0) = 0", 1001), ("x' = x^2; x(0) = 0.3", 334)]
+    {
+        let run = series(&Model::parse(text).unwrap(), &Options::new().until(10.0).samples(1001)).unwrap();
+        assert_eq!(run.t.len(), count, "{text}");
+    }
 }

@@ -5,6 +5,7 @@ pub mod behaviour;
 pub mod branches;
 pub mod characteristic;
 pub mod data;
+mod detail;
 pub mod evaluators;
 pub mod kernels;
 pub mod linear;

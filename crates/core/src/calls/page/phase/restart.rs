@@ -2,6 +2,7 @@
 
 use super::{Picture, picture};
 use crate::cache::Cache;
+use crate::calls::page::runs::series;
 use crate::calls::simulate::Trajectory;
 use crate::equations::{Equations, Parameter};
 use crate::error::{Error, Result};
@@ -69,7 +70,7 @@ pub fn reversible(model: &Model) -> Result<Model> {
     Ok(derived(model)?.reversible.get_or_init(make).clone())
 }
 
-/// As `simulate`, but the states named in `start` begin at those values.
+/// As `series`, but the states named in `start` begin at those values.
 pub fn run_from(model: &Model, start: &Values, options: &Options) -> Result<Trajectory> {
     if picture(model) == Picture::Past {
         return Err(Error::new("A model with a delay or a memory starts from a history, and not from a point."));
@@ -81,5 +82,5 @@ pub fn run_from(model: &Model, start: &Values, options: &Options) -> Result<Traj
     };
     let restartable = restartable(model, start.keys().map(index).collect::<Result<_>>()?)?;
     let started = start.iter().fold(options.clone(), |options, (name, &value)| options.set(&start_name(name), value));
-    restartable.simulate(&started)
+    series(&restartable, &started)
 }
