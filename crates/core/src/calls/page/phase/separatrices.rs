@@ -27,8 +27,8 @@ const LONGEST: f64 = 6.6;
 const STALLED: f64 = 200.0;
 /// The error then stays well below a pixel.
 const TOLERANCE: f64 = 1e-6;
-/// The share of the work limit that one curve may take.
-const WORK_SHARE: f64 = 1e-3;
+/// The share of the work limit that one stride may take.
+const WORK_SHARE: f64 = 1e-4;
 
 /// A time, and where a run is then.
 type Moment = (f64, [f64; 2]);
@@ -114,6 +114,7 @@ impl Follower<'_> {
             if distance(&self.ranges, drawn.1, next.1) > STRIDE && drawn.0 < here.0 {
                 points.push(here.1);
                 drawn = here;
+                run.lane().aim(here.0, WORK_SHARE);
             }
             length += chord;
             here = next;
@@ -128,10 +129,10 @@ impl Follower<'_> {
         distance(&self.ranges, point, self.ranges.map(|[from, to]| 0.5 * (from + to))) - 0.5
     }
 
-    /// The equilibrium at which a curve ends. One that passes a saddle closely goes on, unless it meets it.
+    /// The equilibrium at which a curve ends. It goes on past one that may be a saddle, unless it meets it.
     fn arrival(&self, from: [f64; 2], to: [f64; 2]) -> Option<[f64; 2]> {
         let arrives = |rest: &&Rest| {
-            let reach = if rest.kind == Kind::Saddle { OFFSET } else { ARRIVED };
+            let reach = if matches!(rest.kind, Kind::Saddle | Kind::Degenerate) { OFFSET } else { ARRIVED };
             let left = distance(&self.ranges, to, rest.at);
             left < reach && left < distance(&self.ranges, from, rest.at)
         };
