@@ -8,10 +8,47 @@ const VISIBLE: f64 = 2e-3;
 const NARROWEST: f64 = 2e-3;
 /// A run that needs more is a blur in any case.
 const MOST_ADDED: usize = 6000;
+/// The room for readings, of which most are dropped again.
+const MOST_NUMBERS: usize = 200_000;
+
+/// A run's outputs at some times, and which of those are wanted whatever the run does.
+pub struct Readings {
+    pub t: Vec<f64>,
+    pub series: Vec<Vec<f64>>,
+    wanted: Vec<bool>,
+}
+
+impl Readings {
+    pub fn new(outputs: usize) -> Self {
+        Readings { t: Vec::new(), series: vec![Vec::new(); outputs], wanted: Vec::new() }
+    }
+
+    pub fn add(&mut self, time: f64, values: &[f64], is_wanted: bool) {
+        self.t.push(time);
+        self.series.iter_mut().zip(values).for_each(|(series, &value)| series.push(value));
+        self.wanted.push(is_wanted);
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.t.len() * self.series.len() > MOST_NUMBERS
+    }
+
+    /// Drops the readings that add nothing to a plot. A blow-up's would only push the rest out of the frame.
+    pub fn thin(&mut self, has_stopped: bool) {
+        if self.wanted.iter().all(|&is_wanted| is_wanted) {
+            return;
+        }
+        let kept = if has_stopped || self.is_full() { None } else { needed(&self.t, &self.series, &self.wanted) };
+        for list in self.series.iter_mut().chain([&mut self.t]) {
+            let mut kept = kept.as_ref().unwrap_or(&self.wanted).iter();
+            list.retain(|_| kept.next() == Some(&true));
+        }
+    }
+}
 
 /// Besides the points that are `wanted`, those without which the line through some series would visibly miss one.
 /// `None` if they are too many. The first point must be wanted.
-pub fn needed(t: &[f64], series: &[Vec<f64>], wanted: &[bool]) -> Option<Vec<bool>> {
+fn needed(t: &[f64], series: &[Vec<f64>], wanted: &[bool]) -> Option<Vec<bool>> {
     let range = |series: &Vec<f64>| {
         let [least, greatest] = extremes(series.iter().copied());
         larger(greatest - least, NARROWEST * largest([least, greatest]))

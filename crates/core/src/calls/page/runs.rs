@@ -1,6 +1,6 @@
 //! Runs, as the page draws them.
 
-use super::detail::needed;
+use super::detail::Readings;
 use crate::calls::running::{seeded, tolerance};
 use crate::calls::simulate::{Simulation, Trajectory};
 use crate::error::Result;
@@ -20,9 +20,8 @@ const LEAST_JUMP: f64 = 1e-5;
 /// Within a step shorter than this many samples' spacings, the run is also read at these shares of the step.
 const QUICK_STEP: f64 = 2.0;
 const FURTHER_READINGS: [f64; 2] = [0.25, 0.75];
-/// A model with more states is too slow to read so often, and a run with more numbers too long.
+/// A model with more states is too slow to read so often.
 const MOST_STATES: usize = 16;
-const MOST_NUMBERS: usize = 200_000;
 
 /// A spectrum is the mean of periodograms of this many samples. They overlap by half, over this many lengths.
 const SPECTRUM_SAMPLES: usize = 1024;
@@ -32,43 +31,12 @@ const NOISY_STRETCHES: usize = 32;
 const FREQUENCIES: usize = 200;
 const SPECTRUM_RTOL: f64 = 1e-7;
 
-/// A run's outputs at some times, and which of those are wanted whatever the run does.
-struct Readings {
-    t: Vec<f64>,
-    series: Vec<Vec<f64>>,
-    wanted: Vec<bool>,
-}
-
-impl Readings {
-    fn add(&mut self, time: f64, values: &[f64], is_wanted: bool) {
-        self.t.push(time);
-        self.series.iter_mut().zip(values).for_each(|(series, &value)| series.push(value));
-        self.wanted.push(is_wanted);
-    }
-
-    fn is_full(&self) -> bool {
-        self.t.len() * self.series.len() > MOST_NUMBERS
-    }
-
-    /// Drops the readings that add nothing to a plot. A blow-up's would only push the rest out of the frame.
-    fn thin(&mut self, has_stopped: bool) {
-        if self.wanted.iter().all(|&is_wanted| is_wanted) {
-            return;
-        }
-        let kept = if has_stopped || self.is_full() { None } else { needed(&self.t, &self.series, &self.wanted) };
-        for list in self.series.iter_mut().chain([&mut self.t]) {
-            let mut kept = kept.as_ref().unwrap_or(&self.wanted).iter();
-            list.retain(|_| kept.next() == Some(&true));
-        }
-    }
-}
-
 /// As `simulate`, but the time of each jump is there twice, with the values before it and after it, and there are
 /// further times where the run turns too fast for the samples.
 pub fn series(model: &Model, options: &Options) -> Result<Trajectory> {
     let mut simulation = Simulation::new(model, options)?;
     let Simulation { run, times } = &mut simulation;
-    let mut readings = Readings { t: Vec::new(), series: vec![Vec::new(); run.outputs.len()], wanted: Vec::new() };
+    let mut readings = Readings::new(run.outputs.len());
     let (flow, discrete) = (run.stepper.flow(), model.equations().discrete);
     let quick = match times[..] {
         [first, second, ..] if !discrete && flow.noises == 0 && flow.states <= MOST_STATES => {
