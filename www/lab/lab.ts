@@ -54,6 +54,8 @@ export class Lab {
   #frame = 0;
   readonly #listeners: ((change: Change) => void)[] = [];
   readonly #analyses = new Map<unknown, Pick<Analysis<never, never>, "sleep">>();
+  /** Each recipe's last input. Several views ask for it, and again when the result comes. */
+  readonly #inputs = new Map<unknown, { scene: Scene; input: unknown }>();
 
   /** The scene is that of the present text. */
   get current(): boolean {
@@ -159,7 +161,10 @@ export class Lab {
       new Analysis(recipe.compute, changed, recipe.pool);
     this.#analyses.set(recipe, analysis);
     this.asked.add(analysis);
-    return analysis.want(scene.model.text, recipe.input(scene));
+    let known = this.#inputs.get(recipe);
+    if (known?.scene !== scene) known = { scene, input: recipe.input(scene) };
+    this.#inputs.set(recipe, known);
+    return analysis.want(scene.model.text, known.input as Input);
   }
 
   /** Stops the work that nobody has asked for. */

@@ -1,7 +1,7 @@
 //! Where the data go on the page, and the grid, ticks and labels round them.
 
 use crate::figure::Figure;
-use crate::pen::{Align, Drawn, Pen, Point};
+use crate::pen::{Align, Drawn, Measure, Pen, Point};
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::DrawingBackend;
@@ -40,8 +40,7 @@ impl Frame {
         let top = legend_height + 6.0;
         let bottom = (figure.height - 3.1 * em).round().max(top + 1.0);
         let labels = vertical_ticks(y, log, (bottom - top) / (TICK_SPACING * em));
-        let widest = labels.iter().map(|tick| (pen.measure)(&tick.1)).fold(0.0, f64::max);
-        let left = (widest + 2.3 * em).max(LEFT_MARGIN * em).round();
+        let left = (widest(&labels, pen.measure) + 2.3 * em).max(LEFT_MARGIN * em).round();
         let mut frame = Frame { left, top, right: (figure.width - RIGHT_MARGIN).max(left + 1.0), bottom, x, y, log };
         if figure.square {
             let (width, height) = (frame.right - left, bottom - top);
@@ -110,6 +109,11 @@ fn usable_positive(range: (f64, f64)) -> (f64, f64) {
     }
 }
 
+/// Digits are all of one width, so the longest label is taken for the widest.
+fn widest(ticks: &[(f64, String)], measure: Measure) -> f64 {
+    ticks.iter().max_by_key(|tick| tick.1.chars().count()).map_or(0.0, |tick| measure(&tick.1))
+}
+
 fn vertical_ticks(range: (f64, f64), log: bool, room: f64) -> Vec<(f64, String)> {
     if log { decade_ticks(range, room) } else { ticks(range, room) }
 }
@@ -176,11 +180,11 @@ pub fn draw<B: DrawingBackend, N>(pen: &mut Pen<B>, frame: &Frame, figure: &Figu
     let Frame { left, top, right, bottom, .. } = *frame;
     // A line one pixel wide is sharp only when it runs through pixel centres.
     let sharp = |position: f64| position.floor() + 0.5;
-    let widest = ticks(frame.x, 8.0).iter().map(|tick| (pen.measure)(&tick.1)).fold(0.0, f64::max);
+    let widest = widest(&ticks(frame.x, 8.0), pen.measure);
     for (value, text) in ticks(frame.x, (right - left) / (widest + 1.6 * em)) {
         let x = sharp(frame.place(value, 0.0).0);
         pen.line(&[(x, top), (x, bottom)], theme.grid, 1.0)?;
-        let inside = x.min(figure.width - (pen.measure)(&text) / 2.0);
+        let inside = if x + widest < figure.width { x } else { x.min(figure.width - (pen.measure)(&text) / 2.0) };
         pen.text(&text, (inside, bottom + em), Align::Centre, theme.muted)?;
     }
     for (value, text) in vertical_ticks(frame.y, frame.log, (bottom - top) / (TICK_SPACING * em)) {

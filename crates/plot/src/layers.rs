@@ -20,7 +20,7 @@ pub fn draw<B: DrawingBackend, N: AsRef<[f64]>>(pen: &mut Pen<B>, frame: &Frame,
     let mut points = frame.places(layer.x.as_ref(), layer.y.as_ref()).into_iter();
     match shape {
         Shape::Line | Shape::Dashed => {
-            let pieces = clip::pieces(frame, points.as_slice());
+            let pieces = clip::pieces(frame, points.as_slice(), pen.density);
             // The dashes of one lap would also fill the gaps of another.
             let pieces =
                 if size > HAIRLINE || shape == Shape::Dashed { without_retracing(frame, pieces) } else { pieces };

@@ -22,7 +22,7 @@ pub fn draw<B: DrawingBackend, N: AsRef<[f64]>>(
     figure: &Figure<N>,
     measure: Measure,
 ) -> Result<Frame, String> {
-    draw_with(Pen::new(backend, &figure.theme, 1.0, measure), figure).map_err(|error| error.to_string())
+    draw_with(Pen::new(backend, figure, 1.0, measure), figure).map_err(|error| error.to_string())
 }
 
 /// The figure as an SVG document.
@@ -33,7 +33,7 @@ pub fn to_svg<N: AsRef<[f64]>>(figure: &Figure<N>, measure: Measure) -> Result<S
     let (width, height) = (units(figure.width), units(figure.height));
     let mut svg = String::new();
     let backend = SVGBackend::with_string(&mut svg, (width, height));
-    draw_with(Pen::new(backend, &figure.theme, FONT_SCALE, measure), figure).map_err(|error| error.to_string())?;
+    draw_with(Pen::new(backend, figure, FONT_SCALE, measure), figure).map_err(|error| error.to_string())?;
     let in_units = format!(r#"width="{width}" height="{height}""#);
     let in_pixels = format!(r#"width="{}" height="{}" stroke-linejoin="round""#, figure.width, figure.height);
     Ok(svg.replacen(&in_units, &in_pixels, 1))

@@ -1,12 +1,14 @@
 //! Strokes, fills and text in fractional pixels. plotters counts in whole units, which would make curves jagged.
 
-use crate::figure::{Colour, Theme};
+use crate::figure::{Colour, Figure, Theme};
 use plotters::element::{DashedPathElement, Drawable};
 use plotters::prelude::{Color, DrawingBackend, FontDesc, FontFamily, FontStyle, FontTransform, RGBAColor, ShapeStyle};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters_backend::DrawingErrorKind;
 
 pub const UNITS_PER_PIXEL: f64 = 8.0;
+/// No eye makes out more of a curve than this density shows.
+const FINEST: f64 = 2.5;
 
 /// The width of a text in the theme's font, in pixels.
 pub type Measure<'a> = &'a dyn Fn(&str) -> f64;
@@ -25,6 +27,8 @@ pub enum Align {
 pub struct Pen<'a, B> {
     backend: B,
     font_scale: f64,
+    /// The backend's own pixels to each of the figure's.
+    pub density: f64,
     pub theme: &'a Theme,
     pub measure: Measure<'a>,
 }
@@ -48,8 +52,9 @@ fn stroke(colour: Colour, width: f64) -> ShapeStyle {
 }
 
 impl<'a, B: DrawingBackend> Pen<'a, B> {
-    pub fn new(backend: B, theme: &'a Theme, font_scale: f64, measure: Measure<'a>) -> Self {
-        Pen { backend, font_scale, theme, measure }
+    pub fn new<N>(backend: B, figure: &'a Figure<N>, font_scale: f64, measure: Measure<'a>) -> Self {
+        let density = (f64::from(backend.get_size().0) / figure.width).min(FINEST);
+        Pen { backend, font_scale, density, theme: &figure.theme, measure }
     }
 
     pub fn line(&mut self, points: &[Point], colour: Colour, width: f64) -> Drawn<B> {
