@@ -52,25 +52,40 @@ impl Frame {
         frame
     }
 
+    /// Far points are pulled in to a distance at which clipping cannot overflow. NaN stays NaN.
     pub(crate) fn place(&self, x: f64, y: f64) -> Point {
-        self.places(&[x], &[y])[0]
+        self.placed(x, y, self.scaled_range())
     }
 
-    /// Far points are pulled in to a distance at which clipping cannot overflow. NaN stays NaN.
+    /// As `place` for each point.
     #[inline(never)]
     pub(crate) fn places(&self, x: &[f64], y: &[f64]) -> Vec<Point> {
-        let scaled = |value: f64| match self.log {
+        let up = self.scaled_range();
+        let mut points = vec![(0.0, 0.0); x.len().min(y.len())];
+        for (index, point) in points.iter_mut().enumerate() {
+            *point = self.placed(x[index], y[index], up);
+        }
+        points
+    }
+
+    #[inline(always)]
+    fn placed(&self, x: f64, y: f64, up: (f64, f64)) -> Point {
+        let (width, height) = (self.right - self.left, self.bottom - self.top);
+        (self.left + share(x, self.x) * width, self.bottom - share(self.scaled(y), up) * height)
+    }
+
+    /// A value on the vertical axis's own scale.
+    #[inline(always)]
+    fn scaled(&self, value: f64) -> f64 {
+        match self.log {
             true if value > 0.0 => value.ln(),
             true if value.is_finite() => f64::NAN,
             _ => value,
-        };
-        let (across, up) = (self.x, (scaled(self.y.0), scaled(self.y.1)));
-        let (width, height) = (self.right - self.left, self.bottom - self.top);
-        let mut points = vec![(0.0, 0.0); x.len().min(y.len())];
-        for (index, point) in points.iter_mut().enumerate() {
-            *point = (self.left + share(x[index], across) * width, self.bottom - share(scaled(y[index]), up) * height);
         }
-        points
+    }
+
+    fn scaled_range(&self) -> (f64, f64) {
+        (self.scaled(self.y.0), self.scaled(self.y.1))
     }
 
     #[inline(always)]
