@@ -3,6 +3,7 @@
 use super::field::Field;
 use super::nullclines::nullcline;
 use super::rest::{Grid, Kind, Rest, equilibria};
+use super::restart::reversible;
 use super::separatrices::Follower;
 use super::window::{Ranges, width};
 use super::{Path, PhaseOptions, Picture, picture};
@@ -61,8 +62,8 @@ pub fn phase_plane(model: &Model, options: &PhaseOptions) -> Result<Plane> {
     if picture(model) != Picture::Plane {
         return Err(Error::new("A phase plane needs two ordinary equations that do not depend on the time itself."));
     }
-    let run_options = Options { params: options.params.clone(), ..Options::new() };
-    let mut field = Field::new(model.equations(), &model.parameter_values(&run_options)?);
+    let parameters = &model.parameter_values(&Options { params: options.params.clone(), ..Options::new() })?;
+    let mut field = Field::new(model.equations(), parameters);
     let frame = options.frame(|ranges| {
         let grid = Grid::crowded(&field, ranges, COARSE_GRID);
         equilibria(&mut field, &[&grid]).0.iter().map(|rest| rest.at).collect()
@@ -73,8 +74,13 @@ pub fn phase_plane(model: &Model, options: &PhaseOptions) -> Result<Plane> {
     let nullclines = [0, 1].map(|rate| nullcline(&field, &grid, rate));
 
     let saddles: Vec<&Rest> = equilibria.iter().filter(|rest| rest.kind == Kind::Saddle).collect();
-    let mut follower =
-        Follower { model, options: &run_options, field: &mut field, ranges: frame, equilibria: &equilibria };
+    let mut follower = Follower {
+        reversible: reversible(model)?,
+        parameters,
+        field: &mut field,
+        ranges: frame,
+        equilibria: &equilibria,
+    };
     let mut stable = Path::default();
     let mut unstable = Path::default();
     for saddle in saddles.iter().take(MOST_SADDLES) {

@@ -91,13 +91,13 @@ impl Grid {
     /// its lower left node.
     #[inline(never)]
     pub fn cells_with(&self, bits: &[u8], wanted: u8) -> Vec<usize> {
-        let (side, mut cells) = (self.side, Vec::new());
-        for cell in 0..bits.len() - side - 1 {
-            if bits[cell] | bits[cell + 1] | bits[cell + side] | bits[cell + side + 1] == wanted
-                && (cell + 1) % side > 0
-            {
-                cells.push(cell);
+        let mut cells = Vec::new();
+        let mut left = 0;
+        for (node, (lower, upper)) in bits.iter().zip(&bits[self.side..]).enumerate() {
+            if left | lower | upper == wanted && node % self.side > 0 {
+                cells.push(node - 1);
             }
+            left = lower | upper;
         }
         cells
     }
@@ -150,7 +150,9 @@ fn newton_step(jacobian: [[f64; 2]; 2], [f, g]: [f64; 2]) -> [f64; 2] {
     [-(a * f + c * g) / norm, -(b * f + d * g) / norm]
 }
 
-fn settle(field: &mut Field<2>, ranges: &Ranges<2>, start: [f64; 2]) -> Option<[f64; 2]> {
+/// The equilibrium to which Newton's method leads, unless it is one of those `known`.
+fn settle(field: &mut Field<2>, ranges: &Ranges<2>, start: [f64; 2], known: &[Rest]) -> Option<[f64; 2]> {
+    let is_new = |point: [f64; 2]| known.iter().all(|rest| distance(ranges, rest.at, point) >= SAME);
     let widths = ranges.map(width);
     let mut point = start;
     for _ in 0..MOST_STEPS {
@@ -160,13 +162,19 @@ fn settle(field: &mut Field<2>, ranges: &Ranges<2>, start: [f64; 2]) -> Option<[
             break;
         }
         point = [point[0] + step[0] * widths[0], point[1] + step[1] * widths[1]];
+        if !is_new(point) {
+            return None;
+        }
         if largest(step) < SETTLED {
             break;
         }
     }
     // A rate with the state as a factor balances only where that state is exactly zero.
     let on_axes = [0, 1].map(|state| if point[state].abs() < SAME * widths[state] { 0.0 } else { point[state] });
-    [on_axes, point].into_iter().find(|&point| holds(ranges, point) && is_balanced(field, point))
+    [on_axes, point]
+        .into_iter()
+        .find(|&point| holds(ranges, point) && is_balanced(field, point))
+        .filter(|&at| is_new(at))
 }
 
 fn described(field: &mut Field<2>, ranges: &Ranges<2>, at: [f64; 2]) -> Rest {
@@ -205,7 +213,7 @@ fn is_in_continuum(field: &mut Field<2>, ranges: &Ranges<2>, at: [f64; 2]) -> bo
     let shifts = [[ASIDE, 0.0], [0.0, ASIDE], [-ASIDE, 0.0], [0.0, -ASIDE]];
     shifts.into_iter().any(|shift| {
         let start = [0, 1].map(|state| at[state] + shift[state] * width(ranges[state]));
-        let apart = settle(field, ranges, start).map(|other| distance(ranges, at, other));
+        let apart = settle(field, ranges, start, &[]).map(|other| distance(ranges, at, other));
         apart.is_some_and(|apart| (0.1 * ASIDE..10.0 * ASIDE).contains(&apart))
     })
 }
@@ -216,10 +224,7 @@ pub fn equilibria(field: &mut Field<2>, grids: &[&Grid]) -> (Vec<Rest>, bool) {
     let mut isolated: Vec<Rest> = Vec::new();
     let mut has_continuum = false;
     for start in grids.iter().flat_map(|grid| grid.starts().into_iter().take(MOST_STARTS)).chain([[0.0; 2]]) {
-        let Some(at) = settle(field, ranges, start) else { continue };
-        if isolated.iter().any(|known| distance(ranges, known.at, at) < SAME) {
-            continue;
-        }
+        let Some(at) = settle(field, ranges, start, &isolated) else { continue };
         let rest = described(field, ranges, at);
         if rest.kind == Kind::Degenerate && is_in_continuum(field, ranges, at) {
             has_continuum = true;

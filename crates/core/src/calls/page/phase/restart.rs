@@ -15,9 +15,9 @@ use std::sync::{Arc, OnceLock};
 const AXES_KEPT: usize = 6;
 
 /// No name in a model's text has a colon, so these cannot clash with one.
-pub const DIRECTION: &str = ":direction";
+const DIRECTION: &str = ":direction";
 
-pub fn start_name(state: &str) -> String {
+fn start_name(state: &str) -> String {
     format!("start:{state}")
 }
 
@@ -52,7 +52,7 @@ fn restartable(model: &Model, states: Vec<usize>) -> Result<Arc<Model>> {
     })
 }
 
-/// The bare flow, without events or noise. Each state's start is a parameter, and so is the direction of time.
+/// The bare flow, without events or noise. After the model's parameters come each state's start, then time's direction.
 pub fn reversible(model: &Model) -> Result<Model> {
     let make = || {
         let mut equations = model.equations().clone();

@@ -3,14 +3,12 @@
 
 use super::field::Field;
 use super::rest::{Kind, Rest};
-use super::restart::{DIRECTION, reversible, start_name};
 use super::window::{Ranges, distance, width};
 use crate::error::Result;
 use crate::model::Model;
 use crate::numerics::largest;
 use crate::observe::probe::relative;
 use crate::observe::sample::Single;
-use crate::options::Options;
 use crate::step::Purpose;
 
 /// Lengths are shares of the ranges. A start this far along the eigenvector is off the curve by about its square.
@@ -50,8 +48,9 @@ fn moment(run: &mut Single, time: f64) -> Moment {
 }
 
 pub struct Follower<'a> {
-    pub model: &'a Model,
-    pub options: &'a Options,
+    /// From `restart::reversible`.
+    pub reversible: Model,
+    pub parameters: &'a [f64],
     pub field: &'a mut Field<2>,
     pub ranges: Ranges<2>,
     pub equilibria: &'a [Rest],
@@ -67,14 +66,8 @@ impl Follower<'_> {
     }
 
     fn follow(&self, saddle: &Rest, start: [f64; 2], eigenvalue: f64) -> Result<Vec<[f64; 2]>> {
-        let names = [0, 1].map(|state| self.model.equations().signals[state].name.as_str());
-        let mut options = self.options.clone().set(DIRECTION, eigenvalue.signum());
-        for (name, value) in names.into_iter().zip(start) {
-            options = options.set(&start_name(name), value);
-        }
-        let model = reversible(self.model)?;
-        let mut run =
-            Single::of(&model, &model.parameter_values(&options)?, 0, Purpose::default(), relative(TOLERANCE))?;
+        let parameters = [self.parameters, &start, &[eigenvalue.signum()]].concat();
+        let mut run = Single::of(&self.reversible, &parameters, 0, Purpose::default(), relative(TOLERANCE))?;
         run.lane().aim(0.0, WORK_SHARE);
         Ok(self.course(&mut run, saddle, start))
     }
