@@ -94,8 +94,9 @@ export class Card {
     const progress = all.reduce((sum, status) => sum + status.progress, 0) / all.length || 0;
     this.#mark(isBusy, isStale, progress);
     this.element.toggleAttribute("data-blank", blank ?? basis.some((status) => status.blank));
-    // A full bar is never shown, and restyling it would cost each move of a slider.
-    this.#progress.style.scale = `${Math.max(0.04, progress % 1)} 1`;
+    // A quick answer does not make the bar twitch, and a full bar is never shown: restyling it would cost each move.
+    if (!isStale || this.element.hasAttribute("data-faded"))
+      this.#progress.style.scale = `${Math.max(0.04, progress % 1)} 1`;
     const texts = [...all.map(({ error }) => error), ...notes].filter((note): note is string => Boolean(note));
     this.#remarks = { notes: [...new Set(texts)], said };
   }

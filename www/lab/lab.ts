@@ -40,8 +40,8 @@ export class Lab {
   /** The reader can see and change the text, as on the full page. */
   editable = false;
   readonly player = new Player(this);
-  /** The analyses asked for since this was last cleared. */
-  readonly asked = new Set<unknown>();
+  /** The recipes asked for since this was last cleared. */
+  readonly asked = new Set<Recipe<unknown, unknown>>();
   /** Scrolls to a view. The board supplies it. */
   reveal: (id: ViewId) => void = () => {};
   /** Call when a plot has been drawn. */
@@ -53,9 +53,7 @@ export class Lab {
   #lifetime = new AbortController();
   #frame = 0;
   readonly #listeners: ((change: Change) => void)[] = [];
-  readonly #analyses = new Map<unknown, Pick<Analysis<never, never>, "sleep">>();
-  /** Each recipe's last input. Several views ask for it, and again when the result comes. */
-  readonly #inputs = new Map<unknown, { scene: Scene; input: unknown }>();
+  readonly #analyses = new Map<Recipe<unknown, unknown>, Analysis<unknown, unknown>>();
 
   /** The scene is that of the present text. */
   get current(): boolean {
@@ -159,17 +157,14 @@ export class Lab {
     const analysis =
       (this.#analyses.get(recipe) as Analysis<Input, Result> | undefined) ??
       new Analysis(recipe.compute, changed, recipe.pool);
-    this.#analyses.set(recipe, analysis);
-    this.asked.add(analysis);
-    let known = this.#inputs.get(recipe);
-    if (known?.scene !== scene) known = { scene, input: recipe.input(scene) };
-    this.#inputs.set(recipe, known);
-    return analysis.want(scene.model.text, known.input as Input);
+    this.#analyses.set(recipe, analysis as Analysis<unknown, unknown>);
+    this.asked.add(recipe);
+    return analysis.want(scene.model.text, scene, recipe.input);
   }
 
   /** Stops the work that nobody has asked for. */
   sleepUnasked() {
-    for (const analysis of this.#analyses.values()) if (!this.asked.has(analysis)) analysis.sleep();
+    for (const [recipe, analysis] of this.#analyses) if (!this.asked.has(recipe)) analysis.sleep();
   }
 
   sleep() {

@@ -38,17 +38,21 @@ function slider(lab: Lab, { name, step, integer }: Outline["parameters"][0]) {
     track,
     box.input,
   );
-  const update = whenChanged();
+  const [rerange, update] = [whenChanged(), whenChanged()];
   const show = ({ values, bounds }: Scene) => {
     const [value, [from, to]] = [values[name], bounds[name]];
-    update([value, from, to], () => {
+    rerange([from, to], () => {
       const fine = step || 10 ** Math.floor(Math.log10((to - from || 1) / 150));
       // Steps count from the minimum, which must be round for the values to be.
-      Object.assign(range, { min: rounded(Math.ceil(from / fine - 1e-9) * fine, 12), max: to, step: fine, value });
-      range.style.setProperty("--share", `${(100 * (value - from)) / (to - from || 1)}%`);
-      range.setAttribute("aria-valuetext", number(value, 7));
+      Object.assign(range, { min: rounded(Math.ceil(from / fine - 1e-9) * fine, 12), max: to, step: fine });
       least.show(from);
       greatest.show(to);
+    });
+    update([value, from, to], () => {
+      range.valueAsNumber = value;
+      // The filled part of the track, then the whole.
+      range.style.backgroundSize = `${(100 * (value - from)) / (to - from || 1)}% 4px, 100% 4px`;
+      range.setAttribute("aria-valuetext", number(value, 7));
       box.show(value);
     });
   };

@@ -48,8 +48,7 @@ function described(figure: Figure, { width, height, dark, fontSize }: Surface) {
     ...{ shape, x, y, legend, tag },
     colour: rgba(colour, dark, opacity),
     size: (size ?? sizes[shape] ?? 2) * weight,
-    cells: cells && Float64Array.from(cells.values, cells.shade),
-    shades: cells ? shadesOf(cells.shades, dark) : [],
+    ...(cells && { cells: Float64Array.from(cells.values, cells.shade), shades: shadesOf(cells.shades, dark) }),
   }));
   const [background, ink, muted, grid] = (["card", "ink", "muted", "grid"] as const).map((name) => rgba(name, dark));
   // Over cells an opaque grid would look like data.

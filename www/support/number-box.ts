@@ -16,6 +16,8 @@ export function numberBox(label: string, accept: (value: number) => void): Numbe
     input.setAttribute("aria-invalid", String(message !== ""));
   };
   input.addEventListener("input", () => complain(""));
+  // A new value moves the box's caret, and the editor would lay out the whole page to see whether its own has moved.
+  input.addEventListener("selectionchange", (event) => event.stopPropagation());
   input.addEventListener("change", () => {
     try {
       accept(parseTyped(input.value));

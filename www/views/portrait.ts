@@ -4,7 +4,7 @@ import { glance } from "../analyses/present.ts";
 import type { Lab, Scene } from "../lab/lab.ts";
 import { portraitAxes, showsFlow } from "../lab/plotted.ts";
 import { variablesOf } from "../lab/settings.ts";
-import { mostStarts, own, without } from "../lab/state.ts";
+import { mostStarts, own, type Range, without } from "../lab/state.ts";
 import { around, beforeTheEnd, extent, type Figure, type Layer, type Numbers, widthFor } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
 import { button, element, setHidden, whenChanged } from "../support/dom.ts";
@@ -39,6 +39,8 @@ function delayed(t: Numbers, series: Numbers, lag: number): Float64Array {
   return earlier;
 }
 
+const typed = (list: Numbers) => (list instanceof Float64Array ? list : new Float64Array(list));
+
 /** A run or data on the portrait's axes. One variable is drawn against its own past. */
 function projected(
   [across, up]: string[],
@@ -46,7 +48,7 @@ function projected(
   lag: number,
 ) {
   const [x, y] = [own(values, across) ?? [], own(values, up ?? across) ?? []];
-  return { x: new Float64Array(x), y: up ? new Float64Array(y) : delayed(t, y, lag) };
+  return { x: typed(x), y: up ? typed(y) : delayed(t, y, lag) };
 }
 
 function dataLayers(scene: Scene, lag: number): Layer[] {
@@ -87,9 +89,9 @@ function runLayers(scene: Scene, { run, lag, others, kept }: Runs): Layer[] {
   // On a phase plane the arrows tell which way a run goes, and the dot marks its start, as for the other runs.
   const isPlane = showsFlow(scene);
   const width = widthFor(x, 1.75);
-  const swing = (series: Numbers) => extent(series)[1] - extent(series)[0];
+  const swing = ([least, greatest]: Range) => greatest - least;
   // Of a run that comes to rest, the way there is all there is to see.
-  const isStrong = isPlane || swing(x.subarray(half)) < 0.05 * swing(x);
+  const isStrong = isPlane || swing(extent(x.subarray(half))) < 0.05 * swing(extent(x));
   const [from, to] = isPlane ? [0, 1] : [-1, undefined];
   return [
     ...faint,

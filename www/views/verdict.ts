@@ -29,7 +29,10 @@ function holdHeight(box: HTMLElement): () => void {
 function setWords(node: HTMLElement, text: string) {
   if (node.textContent === text) return;
   const parts = text.split(/(\S{1,12} = \S{1,14})/);
-  node.replaceChildren(...parts.map((part, index) => (index % 2 ? element("span", { class: "whole" }, part) : part)));
+  const nodeOf = (part: string, index: number) => (index % 2 ? element("span", { class: "whole" }, part) : part);
+  // Mostly only the numbers change, and nodes that stay need no new style.
+  if (node.childNodes.length !== parts.length) node.replaceChildren(...parts.map(nodeOf));
+  else for (const [index, child] of node.childNodes.entries()) (child.firstChild ?? child).nodeValue = parts[index];
 }
 
 export const verdictView: View = {

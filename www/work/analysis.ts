@@ -38,6 +38,7 @@ export class Analysis<Input, Result> implements Status {
   done = false;
   progress = 0;
   #wanted?: { text: string; input: Input; key: string };
+  #source?: unknown;
   #shownKey?: string;
   #running?: { key: string; control: AbortController; shielded: boolean };
 
@@ -55,7 +56,11 @@ export class Analysis<Input, Result> implements Status {
     return this.#shownKey === undefined;
   }
 
-  want(text: string, input: Input): this {
+  /** Several views ask with the same `source`, and again when the result comes, so its input is worked out once. */
+  want<Source>(text: string, source: Source, inputOf: (source: Source) => Input): this {
+    if (source === this.#source && (this.done || this.#running)) return this;
+    this.#source = source;
+    const input = inputOf(source);
     const key = JSON.stringify(input);
     if (text !== this.#wanted?.text) {
       this.#cancel();

@@ -62,11 +62,12 @@ export function equilibriumOf(text: string, { params, near, discrete }: Search):
   return outcome.error && near ? equilibriumOf(text, { params, discrete }) : outcome;
 }
 
-function planOf(text: string, { params, until, samples, discrete, hasKernels, seed }: RunOptions) {
-  const delay = attempt(() => call(text, "lag", { params })).result ?? 0;
+const delayOf = (text: string, params: Values) => attempt(() => call(text, "lag", { params })).result ?? 0;
+
+function planOf(delay: number, { params, until, samples, discrete, hasKernels, seed }: RunOptions) {
   const { spacing, lag } = samplingOf({ discrete, hasKernels }, delay, until, samples);
   const steps = Math.max(1, Math.floor(until / spacing + 1e-9));
-  return { delay, lag, options: { params, until: steps * spacing, samples: steps + 1, seed, ...tolerance } };
+  return { lag, options: { params, until: steps * spacing, samples: steps + 1, seed, ...tolerance } };
 }
 
 /** A kept run, with the values of all its parameters. Its model need not be the present one. */
@@ -75,7 +76,7 @@ export function keptRun(
   options: Omit<RunOptions, "discrete" | "hasKernels">,
 ): Sampled & { params: Values } {
   const { discrete, hasKernels, parameters } = call(text, "outline");
-  const { lag, options: planned } = planOf(text, { ...options, discrete, hasKernels });
+  const { lag, options: planned } = planOf(delayOf(text, options.params), { ...options, discrete, hasKernels });
   const usual = Object.fromEntries(parameters.map(({ name, value }) => [name, value]));
   return { params: { ...usual, ...options.params }, lag, run: attempt(() => call(text, "series", planned)) };
 }
@@ -126,7 +127,8 @@ function phaseOf(
 
 export function glance(text: string, asked: GlanceOptions): Glance {
   const { params, until, autonomous, hasKernels, delayed, starts, phase } = asked;
-  const { delay, lag, options } = planOf(text, asked);
+  const delay = delayed ? delayOf(text, params) : 0;
+  const { lag, options } = planOf(delay, asked);
   const run = attempt(() => call(text, "series", options));
   // A memory's delay is its median, and as much of its weight lies further back.
   const duration = Math.min(until, hasKernels ? 2 * delay : delay);
