@@ -37,8 +37,13 @@ impl<'a> Headed<'a> {
 /// The heads, and whether the model is a map.
 pub fn read(statements: &[Vec<Token>]) -> Result<(Vec<Headed<'_>>, bool)> {
     let mut heads = Vec::new();
+    let declares_dt = statements.iter().any(|tokens| sides(tokens).0.iter().any(|token| token.is("dt")));
     for tokens in statements {
         match &tokens[..] {
+            _ if is_stochastic_differential(tokens, declares_dt) => {
+                let message = "Write dx = f dt + g dW as a rate, `x' = f + g*w`, and add a line `noise w`.";
+                return Err(span_of(tokens).error(message));
+            }
             [word, ..] if word.is("noise") && split::is_declaration(tokens) => heads.extend(noises(tokens)?),
             _ => heads.push(head(tokens)?),
         }
@@ -46,6 +51,26 @@ pub fn read(statements: &[Vec<Token>]) -> Result<(Vec<Headed<'_>>, bool)> {
     name_implicit_states(&mut heads);
     let discrete = is_map(&mut heads);
     Ok((heads, discrete))
+}
+
+/// What comes before a statement's first `=`, and the rest.
+fn sides(tokens: &[Token]) -> (&[Token], &[Token]) {
+    tokens.split_at(tokens.iter().position(|token| token.is("=")).unwrap_or(tokens.len()))
+}
+
+/// Whether a statement is like `dx = f dt + g dW`. Typeset, a differential is two tokens. Typed, it is one name.
+fn is_stochastic_differential(tokens: &[Token], declares_dt: bool) -> bool {
+    let (mut has_time, mut has_wiener) = (false, false);
+    for pair in sides(tokens).1.windows(2) {
+        let of = match pair[1].text().strip_prefix('d') {
+            _ if pair[0].typeset && pair[0].is("d") => pair[1].text(),
+            Some(of) if !declares_dt => of,
+            _ => continue,
+        };
+        has_time |= of == "t";
+        has_wiener |= of.starts_with(['W', 'B']);
+    }
+    tokens[0].text().starts_with('d') && has_time && has_wiener
 }
 
 fn noises(tokens: &[Token]) -> Result<Vec<Headed<'_>>> {
@@ -70,14 +95,6 @@ fn head(tokens: &[Token]) -> Result<Headed<'_>> {
     let Some(equals) = tokens.iter().position(|token| token.is("=")) else {
         return Err(span_of(tokens).error("This statement has no `=`. If it is a comment, start it with `#`."));
     };
-    let is_differential =
-        tokens[0].text().starts_with('d') && tokens[equals..].windows(2).any(|pair| pair[0].is("d") && pair[1].is("t"));
-    let is_wiener = |pair: &[Token]| pair[0].typeset && pair[0].is("d") && pair[1].text().starts_with(['W', 'B']);
-    if is_differential && tokens[equals..].windows(2).any(is_wiener) {
-        return Err(
-            span_of(tokens).error("Write dx = f dt + g dW as a rate, `x' = f + g*w`, and add a line `noise w`.")
-        );
-    }
     let left = &tokens[..equals];
     let named = |head: Head, name: &Token| Ok(Headed::new(head, name, tokens, equals + 1));
     let is_step = |index: usize| left[index].is_any(&["n", "t"]);

@@ -1,7 +1,7 @@
 //! Equations as people write them mean what the plain form means.
 
 use crate::common::*;
-use hopflab_core::views;
+use hopflab_core::{Model, views};
 use serde_json::Value;
 
 fn outline(text: &str) -> Value {
@@ -155,4 +155,18 @@ fn the_outline_tells_what_a_model_has() {
         }
     }
     assert_eq!(outline("x' = Q; Q(t) = 1 + 0.5*Q(t - 1)")["states"][1]["kind"], "renewal");
+}
+
+#[test]
+fn a_stochastic_differential_is_pointed_to_noise_unless_dt_is_the_users_own() {
+    for text in ["dX = r*X*(1 - X)*dt + s*X*dW\nr = 1; s = 0.1", "dN(t) = r N(t) dt + s N(t) dB_1(t)\nnoise dB_1"] {
+        let error = Model::parse(text).expect_err(text);
+        assert!(error.message.contains("`noise w`") && (error.line, error.column) == (1, 1), "{text}: {error:?}");
+    }
+    for text in [
+        "x[n+1] = x[n] + dx\ndx = -x*dt + sqrt(dt)*dW\nnoise dW\ndt = 0.1",
+        "x[n+1] = x[n] + drift(0.1, 0.2)\ndrift(dt, dW) = dt + dW",
+    ] {
+        assert!(Model::parse(text).is_ok(), "{text}");
+    }
 }
