@@ -1,6 +1,7 @@
 //! Picks the further points that a run needs where it turns between two samples, by Douglas and Peucker's method.
 
 use crate::numerics::{extremes, larger, largest};
+use crate::observe::sample::Single;
 
 /// A line that misses a point by this share of the range is off by about half a pixel.
 const VISIBLE: f64 = 2e-3;
@@ -27,6 +28,16 @@ impl Readings {
         self.t.push(time);
         self.series.iter_mut().zip(values).for_each(|(series, &value)| series.push(value));
         self.wanted.push(is_wanted);
+    }
+
+    /// Reads the run at those of the next `times` that are due, and leaves the rest.
+    pub fn sample(&mut self, run: &mut Single, times: &mut &[f64], is_due: &dyn Fn(f64) -> bool) {
+        while let [time, later @ ..] = *times
+            && is_due(*time)
+        {
+            self.add(*time, run.read(*time), true);
+            *times = later;
+        }
     }
 
     pub fn is_full(&self) -> bool {

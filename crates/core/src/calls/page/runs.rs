@@ -45,21 +45,17 @@ pub fn series(model: &Model, options: &Options) -> Result<Trajectory> {
         _ => 0.0,
     };
     let (mut before, mut jumps, mut start) = (run.outputs.clone(), 0, 0.0);
-    let mut times = times.iter().copied().peekable();
+    let mut times = &times[..];
     loop {
         let (end, bias) = (run.lane().end, run.stepper.lanes[0].bias(run.stepper.lanes[0].end));
         let is_quick = 4.0 * bias < end - start && end - start < quick && !readings.t.is_empty() && !readings.is_full();
         for share in if is_quick { &FURTHER_READINGS[..] } else { &[] } {
             let further = start + share * (end - start);
-            while let Some(time) = times.next_if(|&time| time < further) {
-                readings.add(time, run.read(time), true);
-            }
+            readings.sample(run, &mut times, &|time| time < further);
             readings.add(further, run.read(further), false);
         }
-        while let Some(time) = times.next_if(|&time| time + bias < end) {
-            readings.add(time, run.read(time), true);
-        }
-        if run.lane().has_landed() && times.peek().is_some() && jumps < MOST_JUMPS && !discrete {
+        readings.sample(run, &mut times, &|time| time + bias < end);
+        if run.lane().has_landed() && !times.is_empty() && jumps < MOST_JUMPS && !discrete {
             run.stepper.outputs_before_landing(0, &mut before);
             let after = run.read(end);
             if before.iter().zip(after).any(|(a, b)| (a - b).abs() > LEAST_JUMP * (a.abs() + b.abs())) {
@@ -68,16 +64,14 @@ pub fn series(model: &Model, options: &Options) -> Result<Trajectory> {
                 jumps += 1;
             }
         }
-        while let Some(time) = times.next_if(|&time| run.covers(time)) {
-            readings.add(time, run.read(time), true);
-        }
-        if times.peek().is_none() || !run.lane().is_running {
+        readings.sample(run, &mut times, &|time| time <= end);
+        if times.is_empty() || !run.lane().is_running {
             break;
         }
         start = end;
         run.advance();
     }
-    readings.thin(times.peek().is_some());
+    readings.thin(!times.is_empty());
     Ok(simulation.finish(model, readings.t, readings.series))
 }
 
