@@ -178,6 +178,17 @@ fn gardners_toggle_switch_shows_the_two_equilibria_beside_an_axis() {
 }
 
 #[test]
+fn a_switch_shows_its_other_state_though_the_run_stays_near_one() {
+    for (power, held_down) in [(2, 0.04), (10, 1e-10)] {
+        let text = format!("u' = 30/(1 + v^{power}) - u; v' = 30/(1 + u^{power}) - v");
+        let plane = plane(&text, &covering(&[[10.0, 30.0], [0.0, held_down]]));
+        assert_eq!(kinds(&plane.equilibria), ["stable node", "saddle", "stable node"], "{text}");
+    }
+    let endemic = plane("S' = 0.02*(1 - S) - 500*S*I; I' = 500*S*I - 50*I", &covering(&[[0.09, 0.11], [0.0, 1e-3]]));
+    assert!(endemic.frame[1][1] < 2e-3, "with nothing further out, a rare state keeps its own scale");
+}
+
+#[test]
 fn a_separatrix_has_short_chords_through_a_fast_jump() {
     let plane = plane("v' = 1000*(v - v^3/3 - w); w' = v + 0.1 - 2*w", &framed(&[[-2.5, 2.5], [-1.0, 1.0]]));
     for path in [&plane.stable, &plane.unstable] {

@@ -8,6 +8,8 @@ pub type Ranges<const N: usize> = [[f64; 2]; N];
 /// Equilibria are looked for this many times further out than the runs go. Beyond the last they would squeeze the
 /// runs into a corner.
 const REACHES: [f64; 3] = [1.5, 5.0, 16.0];
+/// A population below this share of the other may be held down by it.
+const RARE: f64 = 0.25;
 /// Two populations with an Allee effect each have this many. More are taken for an endless row, as a pendulum has.
 const MOST_FRAMED: usize = 9;
 /// How many of an endless row are framed: the nearest, and one to either side.
@@ -45,6 +47,13 @@ fn around<const N: usize>(cover: &Ranges<N>, reach: f64) -> Ranges<N> {
     })
 }
 
+/// A population that the other holds down shows nothing of its own scale, so it is also given the other's.
+fn on_one_scale<const N: usize>(cover: &Ranges<N>) -> Option<Ranges<N>> {
+    let greatest = largest(cover.map(|range| range[1]));
+    let is_lopsided = cover.iter().any(|range| range[1] < RARE * greatest);
+    (is_lopsided && cover.iter().all(|&range| is_population(range))).then(|| around(&[[0.0, greatest]; N], REACHES[2]))
+}
+
 fn with_margins(range: [f64; 2]) -> [f64; 2] {
     let from_zero = is_population(range);
     let [least, greatest] = if from_zero { [0.0, range[1]] } else { range };
@@ -58,8 +67,7 @@ fn with_margins(range: [f64; 2]) -> [f64; 2] {
 /// `search` gives the isolated equilibria in some ranges.
 pub fn framing<const N: usize>(cover: &Ranges<N>, mut search: impl FnMut(&Ranges<N>) -> Vec<[f64; N]>) -> Ranges<N> {
     let mut found: Vec<[f64; N]> = Vec::new();
-    for reach in REACHES {
-        let ranges = around(cover, reach);
+    for ranges in REACHES.map(|reach| around(cover, reach)).into_iter().chain(on_one_scale(cover)) {
         let is_new = |point: &[f64; N]| found.iter().all(|&known| distance(&ranges, known, *point) > 1e-4);
         let new: Vec<[f64; N]> = search(&ranges).into_iter().filter(is_new).collect();
         found.extend(new);
