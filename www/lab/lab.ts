@@ -40,8 +40,8 @@ export class Lab {
   /** The reader can see and change the text, as on the full page. */
   editable = false;
   readonly player = new Player(this);
-  /** The recipes asked for since this was last cleared. */
-  readonly asked = new Set<Recipe<unknown, unknown>>();
+  /** The analyses asked for since this was last cleared. */
+  readonly asked = new Set<unknown>();
   /** Scrolls to a view. The board supplies it. */
   reveal: (id: ViewId) => void = () => {};
   /** Call when a plot has been drawn. */
@@ -53,7 +53,7 @@ export class Lab {
   #lifetime = new AbortController();
   #frame = 0;
   readonly #listeners: ((change: Change) => void)[] = [];
-  readonly #analyses = new Map<Recipe<unknown, unknown>, Analysis<unknown, unknown>>();
+  readonly #analyses = new Map<unknown, Pick<Analysis<never, never>, "sleep">>();
 
   /** The scene is that of the present text. */
   get current(): boolean {
@@ -157,14 +157,14 @@ export class Lab {
     const analysis =
       (this.#analyses.get(recipe) as Analysis<Input, Result> | undefined) ??
       new Analysis(recipe.compute, changed, recipe.pool);
-    this.#analyses.set(recipe, analysis as Analysis<unknown, unknown>);
-    this.asked.add(recipe);
+    this.#analyses.set(recipe, analysis);
+    this.asked.add(analysis);
     return analysis.want(scene.model.text, scene, recipe.input);
   }
 
   /** Stops the work that nobody has asked for. */
   sleepUnasked() {
-    for (const [recipe, analysis] of this.#analyses) if (!this.asked.has(recipe)) analysis.sleep();
+    for (const analysis of this.#analyses.values()) if (!this.asked.has(analysis)) analysis.sleep();
   }
 
   sleep() {
