@@ -51,7 +51,7 @@ impl Trodden {
 
 /// The parts of `pieces`, which lie in the frame, that reach a pixel where none has been.
 pub fn without_retracing(frame: &Frame, pieces: Vec<Vec<Point>>) -> Vec<Vec<Point>> {
-    if pieces.iter().all(|piece| piece.is_sorted_by(|a, b| a.0 <= b.0) || piece.is_sorted_by(|a, b| a.0 >= b.0)) {
+    if pieces.iter().all(|piece| piece.is_sorted_by(|a, b| a.0 <= b.0)) {
         return pieces;
     }
     let columns = frame.right as usize + 2;
