@@ -74,16 +74,12 @@ pub fn phase_plane(model: &Model, options: &PhaseOptions) -> Result<Plane> {
     let nullclines = [0, 1].map(|rate| nullcline(&field, &grid, rate));
 
     let saddles: Vec<&Rest> = equilibria.iter().filter(|rest| rest.kind == Kind::Saddle).collect();
-    let mut follower = Follower {
-        reversible: reversible(model)?,
-        parameters,
-        field: &mut field,
-        ranges: frame,
-        equilibria: &equilibria,
-    };
     let mut stable = Path::default();
     let mut unstable = Path::default();
     for saddle in saddles.iter().take(MOST_SADDLES) {
+        let reversible = reversible(model)?;
+        let mut follower =
+            Follower { reversible, parameters, field: &mut field, ranges: frame, equilibria: &equilibria };
         for (path, [eigenvalue, _]) in [&mut unstable, &mut stable].into_iter().zip(saddle.eigenvalues) {
             follower.branches(saddle, eigenvalue)?.into_iter().for_each(|branch| path.add_piece(branch));
         }
