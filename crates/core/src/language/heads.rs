@@ -55,7 +55,7 @@ pub fn read(statements: &[Vec<Token>]) -> Result<(Vec<Headed<'_>>, bool)> {
 
 /// What comes before a statement's first `=`, and the rest.
 fn sides(tokens: &[Token]) -> (&[Token], &[Token]) {
-    tokens.split_at(tokens.iter().position(|token| token.is("=")).unwrap_or(tokens.len()))
+    tokens.split_at(split::equals_at(tokens).unwrap_or(tokens.len()))
 }
 
 /// Whether a statement is like `dx = f dt + g dW`. Typeset, a differential is two tokens. Typed, it is one name.
@@ -92,7 +92,7 @@ fn head(tokens: &[Token]) -> Result<Headed<'_>> {
         let event = Headed::new(Head::Event { keyword, targets: Vec::new() }, &tokens[0], tokens, 1);
         return Ok(Headed { name: String::new(), ..event });
     }
-    let Some(equals) = tokens.iter().position(|token| token.is("=")) else {
+    let Some(equals) = split::equals_at(tokens) else {
         return Err(span_of(tokens).error("This statement has no `=`. If it is a comment, start it with `#`."));
     };
     let left = &tokens[..equals];

@@ -16,7 +16,7 @@ pub fn rewrite(statements: &mut [Vec<Token>]) {
         (0..tokens.len()).any(|index| tokens[index].is("dt") && (index == 0 || !tokens[index - 1].is("/")))
     });
     for tokens in statements {
-        let equals = tokens.iter().position(|token| token.is("=")).filter(|_| split::event(tokens).is_none());
+        let equals = split::equals_at(tokens).filter(|_| split::event(tokens).is_none());
         let end = if owns_dt { equals.unwrap_or(0) } else { tokens.len() };
         let plain = [without_quotients(&tokens[..end]), tokens[end..].to_vec()].concat();
         *tokens = with_primes_in_names(&plain);

@@ -20,8 +20,13 @@ pub fn statements(rows: Vec<Vec<Token>>) -> Vec<Vec<Token>> {
     joined.iter().flat_map(|tokens| clauses(tokens)).map(tidied).filter(|tokens| !tokens.is_empty()).collect()
 }
 
+/// The index of the first `=`.
+pub fn equals_at(tokens: &[Token]) -> Option<usize> {
+    tokens.iter().position(|token| token.is("="))
+}
+
 pub fn has_equals(tokens: &[Token]) -> bool {
-    tokens.iter().any(|token| token.is("="))
+    equals_at(tokens).is_some()
 }
 
 /// The keyword of an event, and the index of its colon.
@@ -104,7 +109,7 @@ fn tidied(mut tokens: &[Token]) -> Vec<Token> {
 
 /// Where a closing `, t ≤ 0`, `, t ∈ [−τ, 0]` or `, t > 0` starts, and whether it speaks of the past.
 fn time_range(tokens: &[Token]) -> Option<(usize, bool)> {
-    let equals = tokens.iter().position(|token| token.is("="))?;
+    let equals = equals_at(tokens)?;
     let comma = outermost(tokens).find(|(index, token)| *index > equals && token.is(","))?.0;
     let range = &tokens[comma + 1..];
     let range = if range.first()?.is("for") { &range[1..] } else { range };
