@@ -1,4 +1,4 @@
-/** The pictures of a first course. crates/core/src/calls/page/phase explains each. */
+/** The pictures of a first course. crates/core/src/portrait explains each. */
 import { type Check, range, refuse, values } from "../options.ts";
 import type { Options, SimulateOptions, Trajectory, Values } from "../types.ts";
 import type { Accepted, Call } from "./table.ts";

@@ -1,6 +1,5 @@
 //! `Model::ensemble`: the statistics of many paths of the noise.
 
-use super::running::{DEFAULT_RTOL, sample_times, tolerance};
 use crate::error::Result;
 use crate::expression::LANES;
 use crate::language::print::rounded;
@@ -10,6 +9,7 @@ use crate::numerics::least_by;
 use crate::observe::moments::Moments;
 use crate::observe::probe::resolution;
 use crate::observe::sample::{Ending, Reading};
+use crate::observe::settings::{DEFAULT_RTOL, sample_times, tolerance};
 use crate::options::{Options, counted};
 use crate::step::{Draw, Purpose, Setup, Stop, StopKind};
 use serde::Serialize;

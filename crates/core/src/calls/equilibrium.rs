@@ -9,7 +9,6 @@ use crate::options::{Options, counted};
 use crate::steady::Steady;
 use crate::steady::equilibrium::{Equilibrium, described};
 use crate::steady::search::{Guess, equilibrium_and_distance, equilibrium_near};
-use crate::steady::spectrum::{Characteristic, MARGIN};
 
 const USUAL_ROOTS: usize = 6;
 /// A run is at rest after this many e-foldings of its slowest decay.
@@ -54,20 +53,6 @@ fn end_in_words(model: &Model, end: &Equilibrium) -> String {
 }
 
 impl Model {
-    /// Whether the equilibrium that Newton's method reaches from a run's `signals`, on the mesh of `level`, has a
-    /// growing root. It is cheap enough to ask of every run of a scan.
-    pub(crate) fn is_unstable_near(&self, parameters: &[f64], level: usize, signals: &[f64]) -> Option<bool> {
-        let system = self.analysed(parameters, level).ok().filter(|system| system.size() <= limits::ANALYSED_STATES)?;
-        let mut steady =
-            self.is_autonomous().then(|| Steady::of_signals(self, &system, parameters, signals).ok())??;
-        (steady.settle() && steady.check_smooth().is_ok()).then_some(())?;
-        let mut characteristic = Characteristic::new(&steady);
-        if characteristic.essential.as_ref().is_some_and(|essential| essential.reaches_axis()) {
-            return Some(true);
-        }
-        Some(characteristic.unstable(MARGIN).ok()?.count > 0 && !steady.is_on_fold())
-    }
-
     /// The equilibrium nearest `near`, with its `count` rightmost roots.
     pub fn equilibrium(&self, options: &Options) -> Result<Equilibrium> {
         let (wanted, guess) = (wanted_roots(options)?, Guess::read(self, options)?);

@@ -14,7 +14,6 @@ pub mod fit;
 pub mod lyapunov_coefficient;
 pub mod orbit;
 pub mod page;
-pub mod running;
 pub mod scan;
 pub mod simulate;
 pub mod start;

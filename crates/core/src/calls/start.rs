@@ -1,6 +1,5 @@
 //! `Model::start`, and the run that it gives.
 
-use super::running::{DEFAULT_RTOL, seeded, tolerance};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::model::kernel::Kernel;
@@ -8,6 +7,7 @@ use crate::model::system::System;
 use crate::numerics::{largest, with};
 use crate::observe::probe::resolution;
 use crate::observe::sample::Single;
+use crate::observe::settings::{DEFAULT_RTOL, seeded, tolerance};
 use crate::options::{Options, Values};
 use crate::step::{Event, Purpose, Setup, Stop, Tolerance};
 use serde::Serialize;

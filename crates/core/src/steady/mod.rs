@@ -10,6 +10,7 @@ pub mod equilibria;
 pub mod equilibrium;
 mod fork;
 pub mod nearest;
+pub mod noise_spectrum;
 pub mod normal_form;
 mod point;
 pub mod polynomial;
@@ -20,5 +21,6 @@ pub mod search;
 mod settle;
 mod sizes;
 pub mod spectrum;
+pub mod written;
 
 pub use point::Steady;

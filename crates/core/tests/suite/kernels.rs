@@ -142,6 +142,6 @@ fn a_density_can_be_read_at_one_age() {
 fn the_picture_of_a_profile_has_its_narrow_pulse() {
     let pulse = Pulse { shape: 2, place: 2.013, width: 1e-4 };
     let text = format!("density P on [0, 10]; births P = 0; y = total(P); history P = {}", pulse.formula("age"));
-    let profile = &hopflab_core::views::ages::age_profiles(&model(&text), &options().until(1.0)).unwrap()[0];
+    let profile = &hopflab_core::views::age_profiles(&model(&text), &options().until(1.0)).unwrap()[0];
     assert_close(profile.density.last().unwrap().iter().sum::<f64>() * profile.age[1], 1.0, 1e-3);
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 18] = [
+const ORDER: [&str; 21] = [
     "error",
     "limits",
     "cache",
@@ -15,12 +15,15 @@ const ORDER: [&str; 18] = [
     "model",
     "xpp",
     "past",
+    "reduction",
     "step",
     "observe",
     "continuation",
     "steady",
     "orbits",
     "fit",
+    "portrait",
+    "summary",
     "calls",
 ];
 

@@ -3,21 +3,13 @@
 use crate::error::Result;
 use crate::model::Model;
 use crate::model::kernel::Table;
-use crate::numerics::quadrature::gauss_on;
-use crate::numerics::spaced;
+use crate::model::kernel::shape::{moments, sampled, tables};
 use crate::options::Options;
 use serde::Serialize;
 use std::sync::Arc;
 
-/// Over the whole picture.
-const SAMPLES: f64 = 200.0;
-/// An infinite kernel is drawn until this share of its weight, and a finite one to this multiple of its last lag.
-const SHOWN_WEIGHT: f64 = 0.995;
-const MARGIN: f64 = 1.15;
 /// A kernel whose text is longer is labelled by its kind alone.
 const LONGEST_LABEL: usize = 40;
-/// Enough for a piece times a square.
-const NODES: usize = 8;
 
 #[derive(Serialize)]
 pub struct KernelView {
@@ -29,40 +21,6 @@ pub struct KernelView {
     reducible: bool,
 }
 
-/// Each memory's tap, its kernel, and whether that is a chain already.
-pub(super) fn tables(model: &Model, parameters: &[f64]) -> Result<Vec<(usize, Arc<Table>, bool)>> {
-    let kernels = model.system(parameters, 0)?.kernels(parameters)?;
-    Ok(kernels
-        .iter()
-        .enumerate()
-        .filter_map(|(tap, kernel)| Some((tap, kernel.table()?, kernel.is_rational())))
-        .collect())
-}
-
-/// The mean and the variance of the lag.
-pub(super) fn moments(table: &Table) -> (f64, f64) {
-    let moment = |power: i32| {
-        let terms = table.pieces.iter().flat_map(|piece| {
-            gauss_on(NODES, piece.lo, piece.hi).map(move |(lag, weight)| weight * piece.value(lag) * lag.powi(power))
-        });
-        terms.sum::<f64>() / table.mass()
-    };
-    (moment(1), moment(2) - moment(1).powi(2))
-}
-
-/// Lags and weights from 0 to a little past where the kernel matters. A jump has two points at one lag.
-pub(super) fn sampled(table: &Table) -> (Vec<f64>, Vec<f64>) {
-    let (first, last) = (table.pieces[0].lo, table.pieces[table.pieces.len() - 1].hi);
-    let end = if table.abscissa.is_finite() { table.quantile(SHOWN_WEIGHT) } else { MARGIN * last };
-    let lags = |lo: f64, hi: f64, fewest: usize| spaced(lo, hi, fewest + (SAMPLES * (hi - lo) / end) as usize);
-    let zeros = |lo: f64, hi: f64| lags(lo, hi, 2).into_iter().map(|lag| (lag, 0.0)).filter(move |_| hi > lo);
-    // However narrow a piece is, it has a sample for each of its terms.
-    let inside = table.pieces.iter().filter(|piece| piece.lo < end).flat_map(|piece| {
-        lags(piece.lo, piece.hi.min(end), piece.series.len() + 1).into_iter().map(|lag| (lag, piece.value(lag)))
-    });
-    zeros(0.0, first).chain(inside).chain(zeros(last.min(end), end)).unzip()
-}
-
 pub fn kernels(model: &Model, options: &Options) -> Result<Vec<KernelView>> {
     let view = |(tap, table, is_chain): (usize, Arc<Table>, bool)| {
         let (written, (s, weight)) = (&model.equations().taps[tap], sampled(&table));
@@ -72,7 +30,7 @@ pub fn kernels(model: &Model, options: &Options) -> Result<Vec<KernelView>> {
             model.equations().signals[written.signal].name,
             if written.text.len() > LONGEST_LABEL { name } else { &written.text }
         );
-        let reducible = !is_chain && super::reduction::memory_of(model, tap).is_some();
+        let reducible = !is_chain && crate::reduction::memory_of(model, tap).is_some();
         KernelView { label, s, weight, mass: table.mass(), mean: moments(&table).0, reducible }
     };
     Ok(tables(model, &model.parameter_values(options)?)?.into_iter().map(view).collect())

@@ -7,6 +7,7 @@ mod fractional;
 pub mod gamma;
 mod narrow;
 mod panels;
+pub mod shape;
 mod source;
 mod table;
 

@@ -1,11 +1,11 @@
 //! The characteristic equation written out, with what classical criteria say of it.
 
-use super::kernels::moments;
 use crate::equations::Law;
 use crate::error::Result;
 use crate::language::{latex, print};
 use crate::model::Model;
 use crate::model::kernel::Kernel;
+use crate::model::kernel::shape::moments;
 use crate::numerics::scalar::sign_changes;
 use crate::numerics::{C64, imaginary, least_by, real, scattered, sort_by_key, spaced};
 use crate::options::Options;

@@ -2,12 +2,12 @@
 
 use super::{Picture, picture};
 use crate::cache::Cache;
-use crate::calls::page::runs::series;
-use crate::calls::simulate::Trajectory;
 use crate::equations::{Equations, Parameter};
 use crate::error::{Error, Result};
 use crate::expression::{Id, Input};
 use crate::model::Model;
+use crate::observe::detail::series;
+use crate::observe::simulation::Trajectory;
 use crate::options::{Options, Values};
 use std::sync::{Arc, OnceLock};
 

@@ -1,4 +1,4 @@
-//! The options that the calls which run a model share, checked.
+//! The options that all runs share, checked: the tolerance, the seed and the times to sample at.
 
 use crate::error::{Error, Result};
 use crate::limits;
@@ -55,24 +55,4 @@ pub fn sample_times(model: &Model, options: &Options) -> Result<Vec<f64>> {
         return Err(Error::new("A map's times are whole numbers."));
     }
     Ok(times)
-}
-
-impl Model {
-    /// The times between which a run is observed. A default duration is `longer` times the usual.
-    pub(crate) fn window(&self, options: &Options, parameters: &[f64], longer: f64) -> Result<[f64; 2]> {
-        let (transient, duration) = match (options.transient, options.duration) {
-            (Some(transient), Some(duration)) => (transient, duration),
-            (transient, duration) => {
-                let scales = self.scales_at(parameters)?;
-                (transient.unwrap_or(scales.transient), duration.unwrap_or(longer * scales.duration))
-            }
-        };
-        if transient < 0.0 || transient + duration <= transient {
-            return Err(Error::new("`transient` cannot be negative, and `duration` must be positive."));
-        }
-        Ok(match self.equations().discrete {
-            true => [transient.ceil(), transient.ceil() + duration.ceil()],
-            false => [transient, transient + duration],
-        })
-    }
 }

@@ -1,9 +1,10 @@
 //! Lengths of time that suit a model, so that nobody has to choose them.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::numerics::{C64, largest};
 use crate::observe::glimpse::{Glimpse, glimpse, slow_period};
+use crate::observe::simulation::simulate;
 use crate::options::Options;
 use crate::steady::equilibrium::described;
 use crate::steady::search::{at_history, equilibrium_of_run};
@@ -117,11 +118,31 @@ impl Model {
     }
 }
 
+impl Model {
+    /// The times between which a run is observed. A default duration is `longer` times the usual.
+    pub(crate) fn window(&self, options: &Options, parameters: &[f64], longer: f64) -> Result<[f64; 2]> {
+        let (transient, duration) = match (options.transient, options.duration) {
+            (Some(transient), Some(duration)) => (transient, duration),
+            (transient, duration) => {
+                let scales = self.scales_at(parameters)?;
+                (transient.unwrap_or(scales.transient), duration.unwrap_or(longer * scales.duration))
+            }
+        };
+        if transient < 0.0 || transient + duration <= transient {
+            return Err(Error::new("`transient` cannot be negative, and `duration` must be positive."));
+        }
+        Ok(match self.equations().discrete {
+            true => [transient.ceil(), transient.ceil() + duration.ceil()],
+            false => [transient, transient + duration],
+        })
+    }
+}
+
 /// The time by which an irregular run has shown its attractor, if the run is irregular.
 fn irregular_length(model: &Model, options: &Options, usual: f64) -> Option<f64> {
     let mut look = Options::new().until(LOOK_AHEAD * usual).samples(LOOK_SAMPLES).rtol(LOOK_TOLERANCE);
     look.params = options.params.clone();
-    let run = model.simulate(&look).ok().filter(|run| run.stopped.is_none())?;
+    let run = simulate(model, &look).ok().filter(|run| run.stopped.is_none())?;
     let series = run.values.get(&model.equations().outputs.first()?.0)?;
     let is_peak = |&index: &usize| series[index - 1] < series[index] && series[index] >= series[index + 1];
     let peaks: Vec<usize> = (1..series.len().checked_sub(1)?).filter(is_peak).collect();

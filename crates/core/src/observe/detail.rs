@@ -1,8 +1,22 @@
-//! Picks the further points that a run needs where it turns between two samples, by Douglas and Peucker's method.
+//! A run as it is drawn: with both sides of each jump, and with further points where it turns between two samples.
+//! Douglas and Peucker's method picks those.
 
+use super::simulation::{Simulation, Trajectory};
+use crate::error::Result;
+use crate::model::Model;
 use crate::numerics::{extremes, larger, largest};
 use crate::observe::sample::Single;
+use crate::options::Options;
 
+/// More jumps than this could not be told apart in a plot.
+const MOST_JUMPS: usize = 5000;
+/// An output that changes by less than this share of itself at a landing has not jumped.
+const LEAST_JUMP: f64 = 1e-5;
+/// Within a step shorter than this many samples' spacings, the run is also read at these shares of the step.
+const QUICK_STEP: f64 = 2.0;
+const FURTHER_READINGS: [f64; 2] = [0.25, 0.75];
+/// A model with more states is too slow to read so often.
+const MOST_STATES: usize = 16;
 /// A line that misses a point by this share of the range is off by about half a pixel.
 const VISIBLE: f64 = 2e-3;
 /// No plot's range is narrower than this share of its values.
@@ -11,6 +25,50 @@ const NARROWEST: f64 = 2e-3;
 const MOST_ADDED: usize = 6000;
 /// The room for readings, of which most are dropped again.
 const MOST_NUMBERS: usize = 200_000;
+
+/// As `simulate`, but the time of each jump is there twice, with the values before it and after it, and there are
+/// further times where the run turns too fast for the samples.
+pub fn series(model: &Model, options: &Options) -> Result<Trajectory> {
+    let mut simulation = Simulation::new(model, options)?;
+    let Simulation { run, times } = &mut simulation;
+    let mut readings = Readings::new(run.outputs.len());
+    let (flow, discrete) = (run.stepper.flow(), model.equations().discrete);
+    let quick = match times[..] {
+        [first, second, ..] if !discrete && flow.noises == 0 && flow.states <= MOST_STATES => {
+            QUICK_STEP * (second - first)
+        }
+        _ => 0.0,
+    };
+    let (mut before, mut jumps, mut start) = (run.outputs.clone(), 0, 0.0);
+    let mut times = &times[..];
+    loop {
+        let (end, bias) = (run.lane().end, run.stepper.lanes[0].bias(run.stepper.lanes[0].end));
+        let is_quick = 4.0 * bias < end - start && end - start < quick && !readings.t.is_empty() && !readings.is_full();
+        for share in if is_quick { &FURTHER_READINGS[..] } else { &[] } {
+            let further = start + share * (end - start);
+            readings.sample(run, &mut times, &|time| time < further);
+            readings.add(further, run.read(further), false);
+        }
+        readings.sample(run, &mut times, &|time| time + bias < end);
+        if run.lane().has_landed() && !times.is_empty() && jumps < MOST_JUMPS && !discrete {
+            run.stepper.outputs_before_landing(0, &mut before);
+            let after = run.read(end);
+            if before.iter().zip(after).any(|(a, b)| (a - b).abs() > LEAST_JUMP * (a.abs() + b.abs())) {
+                readings.add(end, &before, true);
+                readings.add(end, after, true);
+                jumps += 1;
+            }
+        }
+        readings.sample(run, &mut times, &|time| time <= end);
+        if times.is_empty() || !run.lane().is_running {
+            break;
+        }
+        start = end;
+        run.advance();
+    }
+    readings.thin(!times.is_empty());
+    Ok(simulation.finish(model, readings.t, readings.series))
+}
 
 /// A run's outputs at some times, and which of those are wanted whatever the run does.
 pub struct Readings {

@@ -1,13 +1,13 @@
 //! The reduction of Cohen, Coutsias and Neu (1979): a kernel as a polynomial times an exponential, which is a
 //! weighted sum of the stages of one chain. The weights are fitted by least squares, and the rate by search.
 
-use super::kernels::{sampled, tables};
 use crate::error::{Error, Result, Span};
 use crate::language::print;
 use crate::language::syntax::{Expr, Form, Head, Statement};
 use crate::limits;
 use crate::model::Model;
 use crate::model::kernel::filter::Filter;
+use crate::model::kernel::shape::{sampled, tables};
 use crate::model::kernel::{Kernel, Table, gamma};
 use crate::numerics::linear::{Matrix, least_squares};
 use crate::numerics::quadrature::gauss_on;
@@ -112,7 +112,7 @@ fn best_fit(table: &Table, stages: usize) -> Option<Fit> {
 }
 
 /// The `memory` in the text that made a tap, unless it stands in a function, where each call has its own.
-pub(super) fn memory_of(model: &Model, tap: usize) -> Option<&Expr> {
+pub fn memory_of(model: &Model, tap: usize) -> Option<&Expr> {
     let span = model.equations().taps[tap].span;
     let is_it =
         |expr: &Expr| matches!(&expr.form, Form::Call(name, parts) if name == "memory" && parts[1].span == span);

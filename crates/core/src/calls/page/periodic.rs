@@ -1,1 +1,0 @@
-//! Orbits, as the page draws them.
