@@ -6,6 +6,7 @@ import { type OrbitsCalls, orbitsOptions } from "./calls/orbits.ts";
 import { type PicturesCalls, picturesOptions } from "./calls/pictures.ts";
 import { type RunsCalls, runsOptions } from "./calls/runs.ts";
 import { type SteadyCalls, steadyOptions } from "./calls/steady.ts";
+import { type SummaryCalls, summaryOptions } from "./calls/summary.ts";
 import type { Accepted } from "./calls/table.ts";
 
 export type * from "./calls/data.ts";
@@ -15,8 +16,16 @@ export type * from "./calls/orbits.ts";
 export type * from "./calls/pictures.ts";
 export type * from "./calls/runs.ts";
 export type * from "./calls/steady.ts";
+export type * from "./calls/summary.ts";
 
-export type Calls = DataCalls & KernelsCalls & LanguageCalls & OrbitsCalls & PicturesCalls & RunsCalls & SteadyCalls;
+export type Calls = DataCalls &
+  KernelsCalls &
+  LanguageCalls &
+  OrbitsCalls &
+  PicturesCalls &
+  RunsCalls &
+  SteadyCalls &
+  SummaryCalls;
 
 export const accepted: Accepted<Calls> = {
   ...dataOptions,
@@ -26,4 +35,5 @@ export const accepted: Accepted<Calls> = {
   ...picturesOptions,
   ...runsOptions,
   ...steadyOptions,
+  ...summaryOptions,
 };

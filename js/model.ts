@@ -16,6 +16,11 @@ export class Model {
     this.notes = call(text, "notes");
   }
 
+  /** The states that start at zero or above and cannot fall below it, in the text's order. */
+  get populations(): readonly string[] {
+    return call(this.text, "populations");
+  }
+
   /** Throws a `ModelError` at the first mistake. */
   static parse(text: string): Model {
     return new Model(checkedText(text, "text"));
@@ -60,6 +65,11 @@ export class Model {
   bifurcations(options: T.BifurcationsOptions): T.Bifurcations {
     const { special, stopped } = call(this.text, "branch", options);
     return Object.defineProperty(special, "stopped", { value: stopped });
+  }
+
+  /** Every branch of equilibria between `from` and `to`, and their bifurcations. */
+  diagram(options: T.DiagramOptions): T.Diagram {
+    return call(this.text, "diagram", options);
   }
 
   /** The Hopf or Neimark-Sacker point nearest `guess`. */

@@ -31,8 +31,6 @@ export interface Outline {
   /** The states that start from the default, each with the line that says so. */
   missingStarts: { name: string; value: number; text: string }[];
   noises: string[];
-  /** The parameter that a bifurcation diagram should start with. */
-  primary?: string;
   hasKernels: boolean;
   /** Some past is read, through a delay or a kernel. */
   hasDelays: boolean;
@@ -55,6 +53,7 @@ export interface UndefinedNames {
 
 export interface LanguageCalls {
   parameters: Call<Record<string, never>, T.Parameter[]>;
+  populations: Call<Record<string, never>, string[]>;
   outline: Call<Record<string, never>, Outline>;
   notes: Call<Record<string, never>, T.Note[]>;
   undefinedNames: Call<Record<string, never>, UndefinedNames>;
@@ -62,6 +61,7 @@ export interface LanguageCalls {
 
 export const languageOptions: Accepted<LanguageCalls> = {
   parameters: [],
+  populations: [],
   outline: [],
   notes: [],
   undefinedNames: [],

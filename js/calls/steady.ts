@@ -1,5 +1,5 @@
 /** Equilibria and what grows out of them. */
-import { flag } from "../options.ts";
+import { flag, text } from "../options.ts";
 import type * as T from "../types.ts";
 import type { Accepted, Call } from "./table.ts";
 
@@ -10,13 +10,6 @@ export interface Scales {
   duration: number;
   /** A lag for the delay portrait: the longest delay or mean memory, else 0 (1 for maps). */
   lag: number;
-}
-
-export interface Branch {
-  /** In order along the branch. The special points are among them. */
-  points: { value: number; state: T.Values; stable: boolean }[];
-  special: T.Bifurcation[];
-  stopped?: string;
 }
 
 export interface Characteristic {
@@ -41,7 +34,8 @@ export interface SteadyCalls {
   equilibrium: Call<T.EquilibriumOptions, T.Equilibrium>;
   equilibria: Call<T.Options & { count?: number }, T.Equilibrium[]>;
   /** The branch through `near` at `from`. */
-  branch: Call<T.BifurcationsOptions, Branch>;
+  branch: Call<T.BifurcationsOptions, T.Branch>;
+  diagram: Call<T.DiagramOptions, T.Diagram>;
   lyapunovCoefficient: Call<T.GuessOptions, T.HopfPoint>;
   constantPeriodDirection: Call<T.DirectionOptions, T.Values>;
   curve: Call<T.CurveOptions, T.Curve>;
@@ -51,11 +45,6 @@ export interface SteadyCalls {
   lag: Call<T.Options, number>;
   scales: Call<T.Options, Scales>;
   /**
-   * Every branch that a search finds in the range, and those that cross them. The first passes through `near` at the
-   * present parameters.
-   */
-  branches: Call<Omit<T.BifurcationsOptions, "crossing">, Branch[]>;
-  /**
    * The one-sided power spectral density that the linearisation predicts at a stable equilibrium, at each frequency of
    * `values`, in cycles for each unit of time. Its integral is the variance.
    */
@@ -63,19 +52,19 @@ export interface SteadyCalls {
 }
 
 const hopf = ["param", "guess", "near"] as const;
-const branch = ["param", "from", "to", "near"] as const;
+const range = ["param", "from", "to"] as const;
 
 export const steadyOptions: Accepted<SteadyCalls> = {
   equilibrium: ["near", "count"],
   equilibria: ["count"],
-  branch: [...branch, ["crossing", flag]],
+  branch: [...range, "near", ["crossing", flag]],
+  diagram: [...range, ["negative", flag]],
   lyapunovCoefficient: hopf,
   constantPeriodDirection: [...hopf, "second"],
-  curve: [...hopf, "second", "bounds"],
+  curve: [...hopf, "second", "bounds", ["kind", text]],
   chart: ["x", "y", "near"],
   characteristic: ["near"],
   lag: [],
   scales: [],
-  branches: branch,
   predictedSpectrum: ["near", "variable", "values"],
 };

@@ -68,7 +68,7 @@ export interface Cycles {
   warning?: string;
 }
 
-export interface CycleCurveOptions extends CurveOptions, SettlingOptions {
+export interface CycleCurveOptions extends Omit<CurveOptions, "kind">, SettlingOptions {
   kind: CycleCurve["kind"];
   /** Which branch to search. When left out, the run's and then the equilibrium's. */
   start?: CyclesOptions["start"];

@@ -1,5 +1,5 @@
 /** Equilibria and what grows out of them. */
-import type { Complex, NearOptions, Values } from "./common.ts";
+import type { Complex, NearOptions, Options, Values } from "./common.ts";
 
 export interface EquilibriumOptions extends NearOptions {
   /** How many roots; 6 when left out. */
@@ -71,12 +71,38 @@ export type Bifurcation = SteadyPoint | HopfPoint;
 /** The points found. `stopped` says why, if a branch ended inside the range or could not be searched in part of it. */
 export type Bifurcations = Bifurcation[] & { stopped?: string };
 
+export interface DiagramOptions extends Options {
+  param: string;
+  from: number;
+  to: number;
+  /** Keep the equilibria that have a negative population. */
+  negative?: boolean;
+}
+
+export interface Branch {
+  /** In order along the branch. The special points are among them. */
+  points: { value: number; state: Values; stable: boolean }[];
+  special: Bifurcation[];
+  /** Why it ended inside the range, or where it could not be searched. */
+  stopped?: string;
+}
+
+export interface Diagram {
+  branches: Branch[];
+  /** Those of all the branches, each once, sorted by value. */
+  special: Bifurcation[];
+  /** What it lacks, if anything. */
+  warning?: string;
+}
+
 export interface DirectionOptions extends GuessOptions {
   second: string;
 }
 
 export interface CurveOptions extends GuessOptions {
   second: string;
+  /** The sort of point to follow. When left out, any but a branch point. */
+  kind?: Curve["kind"];
   /** The slider's range stands in for a parameter left out. */
   bounds?: Record<string, [number, number]>;
 }
@@ -94,7 +120,7 @@ export interface CurvePoint {
 }
 
 export interface Curve {
-  kind: "hopf" | "neimark-sacker" | "fold" | "flip";
+  kind: "hopf" | "neimark-sacker" | "fold" | "flip" | "branch";
   /** In order along the curve. */
   points: CurvePoint[];
   special: {

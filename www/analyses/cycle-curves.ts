@@ -1,8 +1,8 @@
 /** Curves of period doublings, folds and torus points of cycles, for the chart. */
 import type { Curve, CycleCurve, CycleCurveOptions, CyclePoint, Cycles, Values } from "../../js/types.ts";
 import { messageOf } from "../support/dom.ts";
-import type { Work } from "../work/analysis.ts";
-import { birthsOf, unlessAborted } from "./along.ts";
+import { unlessAborted, type Work } from "../work/analysis.ts";
+import { birthsOf } from "./cycles.ts";
 import { distanceTo, type Plane, separation } from "./geometry.ts";
 
 export interface CycleCurves {
@@ -55,7 +55,8 @@ function besideGeneralisedHopf(plane: Plane, curve: Curve, place: Values): Seed[
 async function alongCut(plane: Plane, height: number, work: Runner): Promise<{ seed: Seed; at: Values }[]> {
   const { param, second, across, autonomous } = plane;
   const range = { params: { ...plane.params, [second]: height }, param, from: across[0], to: across[1] };
-  const births = autonomous ? birthsOf(await work.run("branches", range).catch(unlessAborted([]))) : [];
+  const overview = autonomous ? await work.run("overview", range).catch(unlessAborted(undefined)) : undefined;
+  const births = birthsOf(overview?.landmarks ?? []);
   const starts = autonomous
     ? births.map(
         ({ kind, value, state }) => ({ guess: value, near: state, start: kind === "flip" ? "flip" : "hopf" }) as const,

@@ -1,7 +1,8 @@
 /** Analyses over two parameters. */
-import type { Bifurcation, Chart, Curve, Values } from "../../js/types.ts";
+import type { Chart, Curve, Values } from "../../js/types.ts";
 import type { Recipe } from "../lab/lab.ts";
 import { messageOf } from "../support/dom.ts";
+import { unlessAborted } from "../work/analysis.ts";
 import { type CycleCurves, cycleCurvesOf } from "./cycle-curves.ts";
 import { distanceTo, type Plane, planeOf } from "./geometry.ts";
 
@@ -54,9 +55,11 @@ export const curves: Recipe<Plane, Curves> = {
       const params = { ...plane.params, [held]: bounds[held][0] + share * (bounds[held][1] - bounds[held][0]) };
       const [from, to] = bounds[along];
       // A cut may miss every equilibrium. The chart's blank cells say so.
-      const [branch] = await work.run("branches", { params, param: along, from, to }).catch(() => []);
-      const seeds: Bifurcation[] = branch?.special.filter(({ kind }) => kind !== "branch") ?? [];
-      for (const { value, state } of seeds.slice(0, mostCurves)) {
+      const overview = await work.run("overview", { params, param: along, from, to }).catch(unlessAborted(undefined));
+      // Where an unstable equilibrium gains more unstable roots the shading changes too, but no population does.
+      const seeds =
+        overview?.landmarks.filter(({ point, meaning }) => point.kind !== "branch" || meaning !== "hidden") ?? [];
+      for (const { kind, value, state } of seeds.slice(0, mostCurves).map(({ point }) => point)) {
         const known = result.all.some((curve) => distanceTo(curve, { ...params, [along]: value }, plane) < 0.005);
         if (known || result.all.length === mostCurves) continue;
         try {
@@ -64,6 +67,7 @@ export const curves: Recipe<Plane, Curves> = {
             params,
             param: along,
             second: held,
+            kind,
             guess: value,
             near: state,
             bounds,

@@ -8,7 +8,7 @@ import { variablesOf } from "../lab/settings.ts";
 import { type Kept, own, type Range } from "../lab/state.ts";
 import { extent } from "../plot/figure.ts";
 import type { Glance, GlanceOptions, PhaseRequest, Sampled } from "../work/glance.ts";
-import { brief, foreground, type Pool } from "../work/pool.ts";
+import { brief, foreground } from "../work/pool.ts";
 
 const [usualSamples, mostSamples] = [1500, 20_000];
 /** Three ordinary equations can be chaotic, and then turn some sixty times in a run. They are cheap to sample. */
@@ -22,12 +22,6 @@ function samplesFor({ model, state, until }: Scene): number {
   return model.outline.discrete
     ? mostSamples / 2
     : Math.min(mostSamples, usual * 2 ** Math.max(0, Math.round(Math.log2(detail))));
-}
-
-/** Tells one equilibrium from another; it is no test of accuracy. */
-export function distanceBetween(a: Values, b: Values): number {
-  const names = Object.keys(a).filter((name) => Number.isFinite(a[name] - b[name]));
-  return names.reduce((largest, name) => Math.max(largest, Math.abs(a[name] - b[name])), 0);
 }
 
 /** The further starts that this model can take. */
@@ -86,21 +80,14 @@ export const keptRun: Recipe<{ kept?: Kept; until: number; samples: number }, Ke
     work.run("keptRun", { ...run, params: kept?.params ?? {}, seed: kept?.seed }, kept?.text),
 };
 
-function behaviourFor(length: (scene: Scene) => number | undefined, pool?: Pool) {
-  const recipe: Recipe<{ params: Values; variable: string; duration?: number }, Behaviour> = {
-    pool,
-    input: (scene) => ({ params: scene.values, variable: scene.variable, duration: length(scene) }),
-    async compute(input, work) {
-      if (work.previous) await work.rest();
-      return work.run("behaviour", input);
-    },
-  };
-  return recipe;
-}
-
-export const behaviour = behaviourFor(() => undefined, brief);
 /** A return map needs hundreds of maxima to show its shape. */
-export const longBehaviour = behaviourFor(({ model }) => 30 * model.scales.duration);
+export const longBehaviour: Recipe<{ params: Values; variable: string; duration: number }, Behaviour> = {
+  input: ({ values, variable, model }) => ({ params: values, variable, duration: 30 * model.scales.duration }),
+  async compute(input, work) {
+    if (work.previous) await work.rest();
+    return work.run("behaviour", input);
+  },
+};
 
 export const characteristic: Recipe<{ params: Values }, Characteristic> = {
   pool: brief,

@@ -2,7 +2,7 @@
 import { element, setMessage, whenChanged } from "../support/dom.ts";
 import { iconButton } from "../support/icons.ts";
 import { type CardId, views } from "../views/all.ts";
-import type { Contents, Mounted, Opener } from "../views/view.ts";
+import type { Contents, Lack, Mounted, Opener } from "../views/view.ts";
 import type { Enlarger } from "./enlarged.ts";
 import type { Lab, Scene } from "./lab.ts";
 
@@ -33,6 +33,12 @@ const unfetched: Contents = {
   },
 };
 
+function folded({ summary, details }: Lack): HTMLElement {
+  const node = element("details", {}, element("summary", {}, summary));
+  for (const detail of details) setMessage(node.appendChild(element("p")), detail);
+  return node;
+}
+
 export class Card {
   readonly element: HTMLElement;
   onScreen = false;
@@ -43,7 +49,7 @@ export class Card {
   readonly #renote = whenChanged();
   readonly #fade: (holds: boolean) => void;
   readonly #wait: (holds: boolean) => void;
-  #remarks: { notes: string[]; said: (string | undefined)[] } = { notes: [], said: [] };
+  #remarks: { notes: string[]; said: (string | undefined)[]; lack?: Lack } = { notes: [], said: [] };
 
   /** A view that must be fetched waits for `turn`. */
   constructor(lab: Lab, id: CardId, open: Opener, enlarger: Enlarger, turn: Promise<void>) {
@@ -88,7 +94,7 @@ export class Card {
 
   render(scene: Scene) {
     if (!this.#mounted) return this.outdate();
-    const { basis, blank, extras = [], notes = [], said = [] } = this.#mounted.render(scene);
+    const { basis, blank, extras = [], notes = [], said = [], lack } = this.#mounted.render(scene);
     const all = [...basis, ...extras];
     const [isBusy, isStale] = [all.some(({ done }) => !done), basis.some(({ fresh }) => !fresh)];
     const progress = all.reduce((sum, status) => sum + status.progress, 0) / all.length || 0;
@@ -98,17 +104,18 @@ export class Card {
     if (!isStale || this.element.hasAttribute("data-faded"))
       this.#progress.style.scale = `${Math.max(0.04, progress % 1)} 1`;
     const texts = [...all.map(({ error }) => error), ...notes].filter((note): note is string => Boolean(note));
-    this.#remarks = { notes: [...new Set(texts)], said };
+    this.#remarks = { notes: [...new Set(texts)], said, lack };
   }
 
   /** Shows those of its notes that are not among `heard`, and adds all that it says to them. */
   remark(heard: Set<string | undefined>) {
-    const { notes, said } = this.#remarks;
+    const { notes, said, lack } = this.#remarks;
     const distinct = notes.filter((note) => !heard.has(note)).slice(0, mostNotes);
     for (const words of [...distinct, ...said]) heard.add(words);
-    this.#renote(distinct, () => {
+    this.#renote([...distinct, lack?.summary, ...(lack?.details ?? [])], () => {
       this.#notes.replaceChildren();
       for (const note of distinct) setMessage(this.#notes.appendChild(element("li")), note);
+      if (lack) this.#notes.append(element("li", {}, folded(lack)));
     });
   }
 }

@@ -14,8 +14,8 @@ import type { Choices, Range, State, ViewId } from "./state.ts";
 export type Change = "open" | "edit" | "step" | "adjust" | "result";
 
 /** A kind of analysis: what it depends on, and how to compute it from that. */
-export interface Recipe<Input, Result> {
-  input(scene: Scene): Input;
+export interface Recipe<Input, Result, Source extends Scene = Scene> {
+  input(scene: Source): Input;
   compute(input: Input, work: Work<Result>): Promise<Result>;
   pool?: Pool;
 }
@@ -152,7 +152,10 @@ export class Lab {
   }
 
   /** The analysis as it stands for this scene. Asking starts any work that is needed. */
-  ask<Input, Result>(recipe: Recipe<Input, Result>, scene: Scene): Analysis<Input, Result> {
+  ask<Input, Result, Source extends Scene>(
+    recipe: Recipe<Input, Result, Source>,
+    scene: Source,
+  ): Analysis<Input, Result> {
     const changed = () => (recipe.pool === foreground ? this.tell("result") : this.#tellSoon());
     const analysis =
       (this.#analyses.get(recipe) as Analysis<Input, Result> | undefined) ??

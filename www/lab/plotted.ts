@@ -14,7 +14,7 @@ export function plottedNames({ model: { outline }, variable, state }: Scene): st
 
 /** The portrait's variables. With only one, it is drawn against its own rate or its own past. */
 export function portraitAxes(scene: Scene): string[] {
-  const { axes } = scene.state;
+  const { axes } = scene;
   const isKnown = axes?.every((name) => variablesOf(scene.model.outline).includes(name));
   return axes && isKnown ? [...new Set(axes)] : plottedNames(scene).slice(0, 2);
 }

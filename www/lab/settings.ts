@@ -1,5 +1,5 @@
 /** Turns a model and the reader's choices into definite settings, filling in the defaults. */
-import type { Outline, Picture, Scales } from "../../js/calls.ts";
+import type { Opening, Outline, Picture, Scales } from "../../js/calls.ts";
 import type { Note, Values } from "../../js/types.ts";
 import { type Choices, own, type Range, type State, type ViewId, viewIds, without } from "./state.ts";
 
@@ -8,6 +8,7 @@ export interface Model {
   text: string;
   outline: Outline;
   scales: Scales;
+  opening: Opening;
   /** The variables at time zero. They give a sense of scale where the equilibrium is zero. */
   start: Values;
   picture: Picture;
@@ -21,6 +22,8 @@ export interface Settings {
   param: string;
   second: string;
   variable: string;
+  /** The portrait's, unless they are the first two variables that the time series shows. */
+  axes?: [string, string];
   until: number;
   stages: number;
   bounds: Record<string, Range>;
@@ -37,6 +40,11 @@ export function variablesOf({ states, definitions }: Outline): string[] {
 /** The parameters along which a curve can be followed. */
 export function continuousParameters(outline: Outline): string[] {
   return outline.parameters.filter((parameter) => !parameter.integer).map((parameter) => parameter.name);
+}
+
+/** Whether runs can come to rest at the equations' equilibria. */
+export function hasEquilibria({ autonomous, hasEvents }: Outline): boolean {
+  return autonomous && !hasEvents;
 }
 
 /** Whether periodic orbits can be computed. */
@@ -76,11 +84,18 @@ function pick(offered: string[], ...wishes: (string | undefined)[]): string {
   return wishes.find((wish) => wish !== undefined && offered.includes(wish)) ?? offered[0] ?? "";
 }
 
+/** The first state stays on the portrait's horizontal axis, as in the books, though another is followed. */
+function usualAxes({ outline: { states }, opening }: Model): [string, string] | undefined {
+  const [first, second] = states.map(({ name }) => name);
+  if (opening.variable === first) return undefined;
+  return [first, opening.subject === first ? second : opening.subject];
+}
+
 export function settle(model: Model, state: Partial<State>): Settings {
-  const { outline, scales } = model;
+  const { outline, scales, opening } = model;
   const views = state.views ?? usualViews(model, state);
   const axes = continuousParameters(outline);
-  const param = pick(axes, state.param, outline.primary);
+  const param = pick(axes, state.param, opening.param);
   const others = axes.filter((name) => name !== param);
   const smooth = outline.parameters.find(({ name, step }) => name !== param && step === 0);
   const values = Object.fromEntries(
@@ -94,7 +109,8 @@ export function settle(model: Model, state: Partial<State>): Settings {
     views: applicableViews(outline, state).filter((id) => views.includes(id)),
     param,
     second: pick(others, state.second, smooth?.name),
-    variable: pick(variablesOf(outline), state.variable),
+    variable: pick(variablesOf(outline), state.variable, opening.variable),
+    axes: state.axes ?? (state.variable === undefined ? usualAxes(model) : undefined),
     until: state.until ?? scales.until,
     stages: state.stages ?? 8,
     bounds: Object.fromEntries(bounds),
@@ -102,11 +118,11 @@ export function settle(model: Model, state: Partial<State>): Settings {
   };
 }
 
-const defaulted = ["views", "param", "second", "variable", "until", "stages", "bounds"] as const;
+const defaulted = ["views", "param", "second", "variable", "axes", "until", "stages", "bounds"] as const;
 
 /** The state with its defaults written out, so that a link does not depend on what they will become. */
 export function pinned(state: State, settings: Settings): State {
-  const choices = defaulted.filter((key) => settings[key] !== "").map((key) => [key, settings[key]]);
+  const choices = defaulted.filter((key) => settings[key]).map((key) => [key, settings[key]]);
   return { ...state, ...Object.fromEntries(choices) };
 }
 
@@ -119,12 +135,15 @@ export function unpinned(model: Model, state: State): State {
   return loose;
 }
 
-/** A written `seed=3` arrives as a parameter's value, and is the setting unless the model has that parameter. */
+/** A written `seed=3` or `negative=1` arrives as a parameter's value. It is the setting unless the model has that parameter. */
 export function adopted({ outline }: Model, state: State): State {
-  const seed = own(state.params, "seed");
-  if (seed === undefined || outline.parameters.some(({ name }) => name === "seed")) return state;
-  const isSeed = Number.isInteger(seed) && seed >= 0 && seed < 2 ** 31;
-  return isSeed ? { ...state, seed, params: without(state.params, "seed") } : state;
+  const given = (key: string) =>
+    outline.parameters.some(({ name }) => name === key) ? undefined : own(state.params, key);
+  const [seed, negative] = [given("seed"), given("negative")];
+  const isSeed = seed !== undefined && Number.isInteger(seed) && seed >= 0 && seed < 2 ** 31;
+  const settings = { ...(isSeed && { seed }), ...(negative !== undefined && { negative: negative !== 0 }) };
+  const keys = Object.keys(settings);
+  return keys.length > 0 ? { ...state, ...settings, params: without(state.params, ...keys) } : state;
 }
 
 /** Says which names a link or an element uses that the model does not have. */

@@ -62,6 +62,8 @@ export interface Choices {
   /** By plot. */
   zoom?: Record<string, Zoom>;
   log?: LogPlot[];
+  /** The diagram keeps the equilibria that have a negative population. */
+  negative?: boolean;
   /** The portrait's horizontal and vertical variable. */
   axes?: [string, string];
   /** Where further runs begin. A state that one leaves out begins where the text says. */

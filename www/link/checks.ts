@@ -44,6 +44,7 @@ const checks: Record<keyof State, Check> = {
   bounds: recordOf(ranges(1)),
   zoom: recordOf(ranges(2)),
   log: listOf((value) => logPlots.some((plot) => plot === value)),
+  negative: (value) => typeof value === "boolean",
   axes: (value) => Array.isArray(value) && value.length === 2 && value.every(name),
   starts: (value) => Array.isArray(value) && value.length <= mostStarts && value.every(recordOf(finite)),
   kept,

@@ -34,6 +34,7 @@ const readers: Record<string, (text: string) => Record<string, unknown>> = {
  */
 const laterReaders: typeof readers = {
   log: (text) => ({ log: items(text) }),
+  negative: (text) => ({ negative: text.trim() !== "false" }),
   axes: (text) => ({ axes: items(text) }),
   starts: (text) => ({ starts: items(text, ";").map(readParamList) }),
   kept: (text) => ({ kept: { params: readParamList(text) } }),
@@ -90,6 +91,7 @@ export function asWritten(state: State) {
     stages,
     zoom: zoomed.join(";") || undefined,
     log,
+    negative: state.negative || undefined,
     axes,
     starts: starts?.map(asParamList).join(";"),
     kept: kept && kept.text === undefined ? asParamList(kept.params) : undefined,

@@ -3,7 +3,7 @@ import type { Lab } from "../lab/lab.ts";
 import { fileNameOf } from "../lab/presets.ts";
 import { own, without, type Zoom } from "../lab/state.ts";
 import { element, setHidden, setText, whenChanged } from "../support/dom.ts";
-import { rounded } from "../support/format.ts";
+import { number, rounded } from "../support/format.ts";
 import { iconButton } from "../support/icons.ts";
 import { exportMenu } from "./export.ts";
 import { type Cursor, type Figure, leavesOut, legendEntry } from "./figure.ts";
@@ -128,7 +128,7 @@ export class Plot {
         ? { ...figure, x: { ...figure.x, range: [zoom[0], zoom[1]] }, y: { ...figure.y, range: [zoom[2], zoom[3]] } }
         : figure;
       this.#shown = { figure: ranged, frame: paint(this.#canvas, this.#captioned(ranged), surface) };
-      this.#canvas.setAttribute("aria-label", this.#description(figure));
+      this.#canvas.setAttribute("aria-label", this.#description(ranged));
       this.#canvas.classList.toggle("pickable", figure.pick !== undefined);
       this.lab.drawn();
     });
@@ -149,6 +149,7 @@ export class Plot {
   #description({ y, summary, aim }: Figure): string {
     const parts = [
       `${this.title}.`,
+      `The vertical axis runs from ${number(y.range[0])} to ${number(y.range[1])}.`,
       y.log && "The vertical axis is logarithmic.",
       this.note,
       summary,

@@ -97,7 +97,7 @@ function curveLayers(lab: Lab, plane: Plane, { kind, points, special }: Curve): 
   const lines = runs
     .filter(([criticality]) => criticality !== "gap")
     .map(([criticality, run]): Layer => {
-      const name = `${criticality ?? ""} ${kindNames[kind]}`.trim();
+      const name = kind === "branch" ? "threshold (branch point)" : `${criticality ?? ""} ${kindNames[kind]}`.trim();
       return {
         ...{ shape: "line", colour: criticalityColours[criticality ?? ""] ?? "ink", size: 2.25, name, legend: name },
         x: run.map(({ values }) => values[param]),

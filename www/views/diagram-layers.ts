@@ -1,12 +1,11 @@
 /** The layers of the bifurcation diagram: equilibria, cycles and simulated extrema. */
-import type { Branch } from "../../js/calls.ts";
-import type { Bifurcation, Cycle, CyclePoint, Cycles, HopfPoint, Regime } from "../../js/types.ts";
-import type { Scanned } from "../analyses/along.ts";
-import { changesStability, oscillates, placeOf } from "../analyses/branches.ts";
+import type { Landmark, Overview } from "../../js/calls.ts";
+import type { Cycle, CyclePoint, Cycles, HopfPoint, Regime } from "../../js/types.ts";
+import type { Surveyed } from "../analyses/diagram.ts";
 import type { Range } from "../lab/state.ts";
 import { evenly, extent, type Layer, runsOf } from "../plot/figure.ts";
 import { assignment, number } from "../support/format.ts";
-import { kindNames, pointInWords } from "./wording.ts";
+import { kindNames, oscillates, pointInWords } from "./wording.ts";
 
 export interface Diagram {
   param: string;
@@ -20,18 +19,9 @@ const stability = (stable: boolean) => (stable ? "stable" : "unstable");
 /** More tags than this would overlap. */
 const mostTags = 8;
 
-export function equilibriumLayers({ variable }: Diagram, branch: Branch): Layer[] {
-  const { points } = branch;
-  const boundaries = branch.special.map((point) => points[placeOf(branch, point)]);
-  // A special point is on the boundary, so its neighbour decides the piece between them.
-  const stableBetween = (from: Branch["points"][0], to: Branch["points"][0]) =>
-    boundaries.includes(from) ? to.stable : from.stable;
-  return runsOf(points, stableBetween).map(([stable, run]) => ({
-    shape: stable ? "line" : "dashed",
-    x: run.map(({ value }) => value),
-    y: run.map(({ state }) => state[variable]),
-    colour: "blue",
-    size: stable ? 2.25 : 1.5,
+export function equilibriumLayers({ pieces }: Overview): Layer[] {
+  return pieces.map(({ stable, x, y }) => ({
+    ...{ shape: stable ? "line" : "dashed", x, y, colour: "blue", size: stable ? 2.25 : 1.5 },
     name: `${stability(stable)} equilibrium`,
   }));
 }
@@ -55,29 +45,35 @@ function squareRootLaw(
   return [{ shape, x, y, colour: "purple", size: 1.25, name: "amplitude predicted by l1", legend: "predicted by l1" }];
 }
 
-export function specialLayers(diagram: Diagram, branch: Branch, families: Cycles[]): Layer[] {
-  const { special } = branch;
-  // Where an equilibrium that is unstable already gains more unstable roots, nothing is seen to change.
-  const matters = (point: Bifurcation) => !oscillates(point) || changesStability(branch, point);
-  const points = special.map(
-    (point, index): Layer => ({
+/** `tagOf` gives the words beside a landmark at which runs change. */
+export function landmarkLayers(
+  diagram: Diagram,
+  landmarks: Landmark[],
+  families: Cycles[],
+  tagOf: (landmark: Landmark) => string | undefined,
+): Layer[] {
+  const shown = landmarks.filter(({ meaning }) => meaning !== "hidden");
+  // Where one species replaces another, two points have one value and one meaning.
+  const isRepeated = (landmark: Landmark, index: number) =>
+    shown
+      .slice(0, index)
+      .some((other) => tagOf(other) === tagOf(landmark) && number(other.point.value) === number(landmark.point.value));
+  const tagged = shown.filter((landmark, index) => !isRepeated(landmark, index)).slice(0, mostTags);
+  const marks = landmarks.map((landmark): Layer => {
+    const { point } = landmark;
+    return {
       shape: "diamond",
       x: [point.value],
       y: [point.state[diagram.variable]],
       colour: oscillates(point) ? "red" : "ink",
-      size: matters(point) ? 6 : 4,
-      tag: matters(point) && index < mostTags ? kindNames[point.kind] : undefined,
+      size: shown.includes(landmark) ? 6 : 3.5,
+      tag: tagged.includes(landmark) ? tagOf(landmark) : undefined,
       name: pointInWords(point),
       pick: () => diagram.moveTo(point.value),
-    }),
-  );
-  return [
-    ...special
-      .filter(oscillates)
-      .filter(matters)
-      .flatMap((point) => squareRootLaw(diagram, point, families)),
-    ...points,
-  ];
+    };
+  });
+  const births = shown.map(({ point }) => point).filter(oscillates);
+  return [...births.flatMap((point) => squareRootLaw(diagram, point, families)), ...marks];
 }
 
 /** A cycle's two extremes, or for a forced model or a map its value after each period. */
@@ -137,7 +133,7 @@ export function cycleLayers({ param, variable, showCycle, moveTo }: Diagram, { p
   return [...lines, ...marks];
 }
 
-export function scanLayers({ runs, strobed }: { runs: Scanned["runs"]; strobed?: boolean }): {
+export function scanLayers({ runs, strobed }: Surveyed): {
   settled: Layer;
   unsettled: Layer;
 } {

@@ -1,26 +1,32 @@
 /** The bifurcation diagram, with the largest Lyapunov exponent under it. */
 
-import type { Branch } from "../../js/calls.ts";
 import type { Cycles } from "../../js/types.ts";
-import { cycles, type Exponents, exponents, type Scanned, scan, shownRange } from "../analyses/along.ts";
-import { branches } from "../analyses/branches.ts";
-import { glance } from "../analyses/present.ts";
+import { askCycles, type Families } from "../analyses/cycles.ts";
+import { frameOf, type Surveyed, survey } from "../analyses/diagram.ts";
+import { type Exponents, exponents } from "../analyses/exponents.ts";
 import type { Lab, Scene } from "../lab/lab.ts";
-import { continuousParameters, hasCycles, variablesOf } from "../lab/settings.ts";
-import type { Range } from "../lab/state.ts";
+import { continuousParameters, variablesOf } from "../lab/settings.ts";
+import { own, type Range } from "../lab/state.ts";
 import { around, aroundPositive, everywhere, extent, type Figure, type Layer, legendEntry } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
 import { setHidden } from "../support/dom.ts";
 import { assignment, number, rounded, symbol } from "../support/format.ts";
-import { cycleLayers, type Diagram, equilibriumLayers, scanLayers, specialLayers } from "./diagram-layers.ts";
+import { cycleLayers, type Diagram, equilibriumLayers, landmarkLayers, scanLayers } from "./diagram-layers.ts";
 import { labelOf } from "./series.ts";
-import { type Contents, chooser, clicked, isLog, logButton } from "./view.ts";
+import { tagOf } from "./story.ts";
+import { type Contents, chooser, clicked, isLog, type Lack, logButton } from "./view.ts";
 import { pointInWords } from "./wording.ts";
 
-function diagramOf(lab: Lab, scene: Scene): Diagram {
+/** The part of the parameter's axis that is on show. */
+function shownRange({ state }: Scene, frame: Range): Range {
+  const [from, to] = own(state.zoom, "diagram") ?? frame;
+  return [from, to];
+}
+
+function diagramOf(lab: Lab, scene: Scene, range: Range): Diagram {
   const { param, variable } = scene;
   return {
-    ...{ param, variable, range: scene.bounds[param] },
+    ...{ param, variable, range },
     moveTo: (value) => lab.setParams({ [param]: value }),
     showCycle({ value, max }) {
       lab.setParams({ [param]: rounded(value, 7) });
@@ -31,16 +37,15 @@ function diagramOf(lab: Lab, scene: Scene): Diagram {
   };
 }
 
-/** Spans the main layers, and what of the others lies close by. Runs that are still growing would flatten it all. */
-function rangeOf(main: Layer[], others: Layer[], start: number): Range {
-  let [least, greatest] = extent(...main.map(({ y }) => y));
-  if (least > greatest) return around(...others.map(({ y }) => y));
-  // With nothing but one level to show, the history says what counts as a large distance from it.
-  const reach = Math.abs(start - least);
-  if (greatest - least < 1e-3 * reach) [least, greatest] = [least - 2 * reach, greatest + 2 * reach];
-  const slack = 0.35 * (greatest - least);
-  const close = others.map(({ y }) =>
-    Array.from(y).filter((value) => value >= least - slack && value <= greatest + slack),
+/** The engine frames its first runs. Later runs and cycles may reach a little further, by this share of the frame. */
+const stretch = 0.5;
+
+function rangeOf([least, greatest]: Range, [from, to]: Range, layers: Layer[]): Range {
+  const slack = stretch * (greatest - least);
+  const close = layers.map(({ x, y }) =>
+    Array.from(y).filter(
+      (value, at) => x[at] >= from && x[at] <= to && value >= least - slack && value <= greatest + slack,
+    ),
   );
   return around([least, greatest], ...close);
 }
@@ -53,30 +58,32 @@ function positiveRangeOf(main: Layer[], others: Layer[], [, top]: Range): Range 
   return aroundPositive(values.length > 0 ? values : living(others));
 }
 
-function figureOf(scene: Scene, diagram: Diagram, all: Branch[], families: Cycles[], scanned?: Scanned): Figure {
-  const { settled, unsettled } = scanLayers(scanned ?? { runs: [] });
-  const equilibria = all.map((branch) => equilibriumLayers(diagram, branch));
+function figureOf(scene: Scene, diagram: Diagram, surveyed: Surveyed, families: Cycles[]): Figure {
+  const { overview, runs } = surveyed;
+  const { settled, unsettled } = scanLayers(surveyed);
+  const equilibria = equilibriumLayers(overview);
   const orbits = families.flatMap((family) => cycleLayers(diagram, family));
-  const main = [settled, ...orbits, ...(equilibria[0] ?? [])];
-  const others = [...equilibria.flat(), unsettled];
-  const even = rangeOf(main, others, scene.model.start[diagram.variable]);
+  const isStable = ({ shape }: Layer) => shape === "line";
+  const main = [settled, ...orbits, ...equilibria.filter(isStable)];
+  const others = [...equilibria, unsettled];
+  const even = rangeOf(overview.up, overview.across, [settled, ...orbits.filter(isStable)]);
   const log = isLog(scene, "diagram");
   const range = log ? positiveRangeOf(main, others, even) : even;
   const foot = log ? range[0] * (range[1] / range[0]) ** 0.015 : range[0] + 0.015 * (range[1] - range[0]);
-  const stopped = scanned?.runs.filter(({ regime }) => regime === "stopped").map(({ value }) => value) ?? [];
-  const found = all.flatMap(({ special }) => special).slice(0, 6);
+  const stopped = runs.filter((run) => run.stopped);
+  const found = overview.landmarks.slice(0, 6).map(({ point }) => point);
   return {
     x: { label: symbol(diagram.param), range: diagram.range },
     y: { label: labelOf(scene, diagram.variable), range, log },
     layers: [
-      ...(all.length > 0 ? [legendEntry("line", "blue", "equilibrium")] : []),
+      ...(equilibria.length > 0 ? [legendEntry("line", "blue", "equilibrium")] : []),
       ...(orbits.length > 0 ? [legendEntry("line", "green", "cycle")] : []),
-      ...(all.length + orbits.length > 0 ? [legendEntry("dashed", "muted", "unstable")] : []),
+      ...(![...equilibria, ...orbits].every(isStable) ? [legendEntry("dashed", "muted", "unstable")] : []),
       settled,
       unsettled,
-      ...equilibria.flat(),
+      ...equilibria,
       ...orbits,
-      ...all.flatMap((branch) => specialLayers(diagram, branch, families)),
+      ...landmarkLayers(diagram, overview.landmarks, families, (landmark) => tagOf(scene, landmark)),
       {
         ...{
           shape: "specks",
@@ -85,19 +92,19 @@ function figureOf(scene: Scene, diagram: Diagram, all: Branch[], families: Cycle
           name: "run stopped",
           legend: stopped.length > 0 ? "run stopped" : undefined,
         },
-        x: stopped,
+        x: stopped.map(({ value }) => value),
         y: stopped.map(() => foot),
-        describe: (index) => assignment(diagram.param, stopped[index]),
+        describe: (index) => `${assignment(diagram.param, stopped[index].value)}\n${stopped[index].stopped?.message}`,
       },
     ],
-    pick: (value) => diagram.moveTo(clicked(value, shownRange(scene))),
+    pick: (value) => diagram.moveTo(clicked(value, shownRange(scene, diagram.range))),
     summary:
       found.map((point) => `A ${pointInWords(point)} at ${assignment(diagram.param, point.value)}.`).join(" ") ||
       "No bifurcation of an equilibrium was found.",
   };
 }
 
-function exponentFigure(scene: Scene, { moveTo }: Diagram, { param, values, largest }: Exponents): Figure {
+function exponentFigure(scene: Scene, { moveTo, range }: Diagram, { param, values, largest }: Exponents): Figure {
   const [least, greatest] = extent(largest);
   // Strong decay is of no interest, and would hide a small positive exponent.
   const grows = greatest * scene.model.scales.duration > 2;
@@ -107,7 +114,7 @@ function exponentFigure(scene: Scene, { moveTo }: Diagram, { param, values, larg
   const faint = 0.1 / scene.model.scales.duration;
   const frame = Math.max(greatest, -floor) < faint ? [-faint, faint] : [floor, greatest, 0, -0.2 * floor];
   return {
-    x: { label: symbol(param), range: shownRange(scene) },
+    x: { label: symbol(param), range: shownRange(scene, range) },
     y: { label: "exponent", range: around(frame) },
     layers: [
       { shape: "band", x: everywhere, y: [0, Infinity], colour: "red", opacity: 0.07 },
@@ -121,8 +128,24 @@ function exponentFigure(scene: Scene, { moveTo }: Diagram, { param, values, larg
         name: "largest exponent (a finite run's estimate)",
       },
     ],
-    pick: (value) => moveTo(clicked(value, shownRange(scene))),
+    pick: (value) => moveTo(clicked(value, shownRange(scene, range))),
     summary: `It lies between ${number(least, 2)} and ${number(greatest, 2)}.`,
+  };
+}
+
+function lackOf({ param, overview, runs, warning }: Surveyed, cycles?: Families): Lack | undefined {
+  // A run that blows up or leaves the model's domain is a finding, and its red mark says so.
+  const failed = runs.find(({ stopped }) => stopped?.kind === "work");
+  const parts: [string, (string | undefined)[]][] = [
+    ["equilibria", [...overview.gaps, ...overview.landmarks.map(({ point }) => point.warning)]],
+    ["cycles", cycles?.gaps ?? []],
+    ["runs", [warning, failed && `At ${assignment(param, failed.value)}: ${failed.stopped?.message}`]],
+  ];
+  const lacking = parts.filter(([, details]) => details.some(Boolean));
+  if (lacking.length === 0) return undefined;
+  return {
+    summary: `Some ${lacking.map(([what]) => what).join(" and ")} could not be computed in full.`,
+    details: [...new Set(lacking.flatMap(([, details]) => details.filter((detail) => detail !== undefined)))],
   };
 }
 
@@ -140,50 +163,36 @@ export const diagramView: Contents = {
         variable.show(scene, variablesOf(outline));
         param.show(scene, continuousParameters(outline));
         log.show(scene);
-        const [diagram, cursor] = [diagramOf(lab, scene), { x: scene.values[scene.param] }];
-        const followed = outline.autonomous ? lab.ask(branches, scene) : undefined;
-        // A continuum of equilibria has no branch to follow. That is no fault, and the runs show where they end.
-        const isContinuum = followed?.error && lab.ask(glance, scene).result?.equilibrium.result?.continuum;
-        const steady = isContinuum ? undefined : followed;
-        const simulated = lab.ask(scan, scene);
-        const periodic = hasCycles(outline) && !isContinuum ? lab.ask(cycles, scene) : undefined;
-        const all = steady?.result?.param === scene.param ? steady.result.all : undefined;
-        const fits = simulated.result?.param === scene.param && simulated.result.variable === scene.variable;
-        const scanned = fits ? simulated.result : undefined;
-        const orbits = periodic?.fresh ? periodic.result : undefined;
-        const drawn = Boolean(all || scanned || simulated.error);
-        if (drawn) {
-          const madeFrom = [
-            all,
-            scanned,
-            orbits,
-            scene.variable,
-            isLog(scene, "diagram"),
-            ...diagram.range,
-            ...shownRange(scene),
-          ];
-          plot.show(madeFrom, () => figureOf(scene, diagram, all ?? [], orbits?.families ?? [], scanned), cursor);
-        }
+        const analysis = lab.ask(survey, scene);
+        const fits = analysis.result?.param === scene.param && analysis.result.variable === scene.variable;
+        const surveyed = fits ? analysis.result : undefined;
+        const { result: cycles, awaited } = askCycles(lab, scene);
+        const frame = surveyed ? frameOf(scene, surveyed.overview) : scene.bounds[scene.param];
+        const [diagram, range] = [diagramOf(lab, scene, frame), shownRange(scene, frame)];
+        const cursor = { x: scene.values[scene.param] };
+        if (surveyed || analysis.error)
+          plot.show(
+            [surveyed, cycles, isLog(scene, "diagram"), ...frame, ...range],
+            () => surveyed && figureOf(scene, diagram, surveyed, cycles?.families ?? []),
+            cursor,
+          );
         setHidden(under.element, !scene.views.includes("exponent"));
-        const growth = under.element.hidden ? undefined : lab.ask(exponents, scene);
+        const isFramed = surveyed?.overview.runs && !under.element.hidden;
+        const growth = isFramed
+          ? lab.ask(exponents, { ...scene, range: shownRange(scene, surveyed.overview.across) })
+          : undefined;
         under.element.classList.toggle("stale", !growth?.fresh);
-        under.element.toggleAttribute("data-blank", Boolean(growth?.blank));
+        under.element.toggleAttribute("data-blank", growth?.blank ?? true);
         const { result } = growth ?? {};
-        if (result && growth?.fresh) under.show([result], () => exponentFigure(scene, diagram, result), cursor);
-        const failed = scanned?.runs.find((run) => run.stopped);
-        const notes = [
-          ...(all ?? []).flatMap(({ stopped, special }) => [stopped, ...special.map(({ warning }) => warning)]),
-          ...(orbits?.notes ?? []),
-          scanned?.warning,
-          plot.note,
-          failed
-            ? `Some runs stopped, as at ${assignment(scene.param, failed.value)}. ${failed.stopped?.message}`
-            : result?.failure,
-        ];
-        const present = <Item>(items: (Item | undefined)[]) => items.filter((item) => item !== undefined);
-        // Branches that are up to date need not stay faded until a slow scan joins them.
-        const [basis, awaited] = all && !scanned ? [[steady], [simulated]] : [[steady, simulated], []];
-        return { basis: present(basis), blank: !drawn, extras: present([...awaited, periodic, growth]), notes };
+        if (result && growth?.fresh)
+          under.show([result, ...frame], () => exponentFigure(scene, diagram, result), cursor);
+        return {
+          basis: [analysis],
+          blank: !surveyed && !analysis.error,
+          extras: growth ? [...awaited, growth] : awaited,
+          notes: [plot.note, result?.failure],
+          lack: surveyed && lackOf(surveyed, cycles),
+        };
       },
     };
   },

@@ -1,6 +1,6 @@
 /** One periodic orbit and its Floquet multipliers: the run's, or one picked from the diagram's branches. */
 import type { Cycle, Cycles, Values } from "../../js/types.ts";
-import { cycles, orbitsBeside } from "../analyses/along.ts";
+import { askCycles, orbitsBeside } from "../analyses/cycles.ts";
 import type { Recipe, Scene } from "../lab/lab.ts";
 import { around, type Figure } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
@@ -96,12 +96,12 @@ export const orbitView: Contents = {
       render(scene) {
         const run = lab.ask(approached, scene);
         const isLacking = run.fresh && !run.result;
-        const along = scene.param && (isLacking || scene.state.peak !== undefined) ? lab.ask(cycles, scene) : undefined;
+        const along = scene.param && (isLacking || scene.state.peak !== undefined) ? askCycles(lab, scene) : undefined;
         // That the run has no orbit is an answer, and the caption gives it.
         const basis = [{ ...run, fresh: run.fresh, blank: run.blank, error: undefined }];
-        const extras = along ? [along] : [];
+        const extras = along?.awaited ?? [];
         if (!run.fresh) return { basis, extras };
-        const near = along?.fresh ? picked(scene, along.result?.families ?? []) : undefined;
+        const near = picked(scene, along?.result?.families ?? []);
         const cycle = near && !(run.result && isSame(run.result, near, scene.variable)) ? near : run.result;
         course.show([cycle, scene.variable], () => cycle && courseOf(scene, cycle));
         circle.show([cycle], () => cycle && multipliersOf(cycle));
@@ -110,7 +110,7 @@ export const orbitView: Contents = {
             ? `The nearest computed orbit, at ${assignment(scene.param, cycle.value)},`
             : "The orbit that the run approaches";
         setText(caption, [run.error, cycle && `${which} ${inWords(scene, cycle)}`].filter(Boolean).join(" "));
-        const notes = scene.views.includes("diagram") ? [] : (along?.result?.notes ?? []);
+        const notes = scene.views.includes("diagram") ? [] : (along?.result?.gaps ?? []);
         return { basis, extras, notes: [cycle?.warning, ...notes] };
       },
     };

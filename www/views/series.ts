@@ -106,7 +106,13 @@ function figureOf(scene: Scene, { run, equilibrium, past, kept, others, band }: 
   const layers = [...eventLayers(events), ...lines, ...spread, ...faint, ...further, ...data];
   if (past)
     layers.push({ shape: "band", x: [-Infinity, 0], y: everywhere, colour: "muted", opacity: 0.14, legend: "history" });
-  if (equilibrium && Object.hasOwn(equilibrium.state, scene.variable)) {
+  // With events, the run does not go to the equilibrium that holds between them.
+  if (
+    equilibrium &&
+    !equilibrium.continuum &&
+    !scene.model.outline.hasEvents &&
+    Object.hasOwn(equilibrium.state, scene.variable)
+  ) {
     const level = equilibrium.state[scene.variable];
     const shape = equilibrium.stable ? "line" : "dashed";
     const legend = `${stabilityOf(equilibrium)} equilibrium`;

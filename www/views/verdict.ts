@@ -1,17 +1,14 @@
-/** The verdict: what the model does at these parameters, and why. */
-import { branches } from "../analyses/branches.ts";
-import { behaviour, glance } from "../analyses/present.ts";
+/** The verdict: what the model does at these parameters in up to three sentences, and then the mathematics. */
+import type { Equilibrium } from "../../js/types.ts";
+import { glance } from "../analyses/present.ts";
+import { type Findings, findings } from "../analyses/verdict.ts";
+import type { Scene } from "../lab/lab.ts";
 import { element, setHidden, setText, whenChanged } from "../support/dom.ts";
+import { number } from "../support/format.ts";
+import type { Outcome } from "../work/outcome.ts";
+import { badgeOf, chaosInWords, storyOf } from "./story.ts";
 import { stabilityOf, type View } from "./view.ts";
-import {
-  behaviourInWords,
-  equilibriumInWords,
-  forcingInWords,
-  leadingRootInWords,
-  responseOf,
-  termsInWords,
-  thresholdsInWords,
-} from "./wording.ts";
+import { bifurcationsInWords, equilibriumInWords, leadingRootInWords, termsInWords } from "./wording.ts";
 
 /** Lets a box grow but not shrink, or the plots below it would jump as a slider changes its words. */
 function holdHeight(box: HTMLElement): () => void {
@@ -35,71 +32,73 @@ function setWords(node: HTMLElement, text: string) {
   else for (const [index, child] of node.childNodes.entries()) (child.firstChild ?? child).nodeValue = parts[index];
 }
 
+/** What follows a slider frame by frame: the equilibrium, or why there is none. */
+function presentInWords(scene: Scene, { result, error }: Partial<Outcome<Equilibrium>>): string {
+  const { hasEvents, isForced } = scene.model.outline;
+  // An equilibrium between events is not where the run goes.
+  if (hasEvents || isForced) return "";
+  return result ? equilibriumInWords(scene, result) : (error ?? "");
+}
+
+/** The rest of the mathematics, which waits for the sliders to rest. */
+function reasonsInWords(scene: Scene, { fate, thresholds = [] }: Findings, equilibrium?: Equilibrium): string {
+  const { forcingPeriod } = fate.behaviour;
+  const isDescribed = equilibrium && !equilibrium.continuum && !scene.model.outline.hasEvents;
+  const sentences = [
+    forcingPeriod > 0 && `The model is forced with period ${number(forcingPeriod, 5)}.`,
+    isDescribed && (bifurcationsInWords(scene, equilibrium, thresholds) || leadingRootInWords(scene, equilibrium)),
+    chaosInWords(fate.behaviour),
+    ...(equilibrium ? termsInWords(equilibrium) : []),
+  ];
+  return sentences.filter(Boolean).join(" ");
+}
+
 export const verdictView: View = {
   title: "Verdict",
   size: "full",
   mount(lab) {
     const badge = element("span", { class: "badge", "aria-hidden": "true" });
-    const [headline, reason, outcome] = [element("strong"), element("p"), element("p")];
-    const terms = element("p", { class: "caption", hidden: "" });
-    const words = element("div", { role: "status" }, element("p", {}, headline), reason, outcome, terms);
-    const [rewrite, renew] = [whenChanged(), whenChanged()];
+    const [headline, sequel, present, reasons] = [element("strong"), element("p"), element("span"), element("span")];
+    const story = element("div", {}, element("p", {}, headline), sequel);
+    const mathematics = element("p", { class: "caption" }, present, " ", reasons);
+    const words = element("div", { role: "status" }, story, mathematics);
+    const [rewrite, retell, renew] = [whenChanged(), whenChanged(), whenChanged()];
     const release = holdHeight(words);
     return {
       content: [badge, words],
       render(scene) {
-        renew([scene.model.outline.states[0]?.name], release);
-        const present = lab.ask(glance, scene);
-        const along = scene.param && scene.model.outline.autonomous ? lab.ask(branches, scene) : undefined;
-        const settled = lab.ask(behaviour, scene);
-        const { result: equilibrium, error } = present.result?.equilibrium ?? {};
-        // In a drag the glance lags behind the slider, so the words are for the glance's own parameters.
-        const values = present.result?.params ?? scene.values;
-        const agrees = Object.keys(values).every((name) => name === scene.param || values[name] === scene.values[name]);
-        const ready = !along || (along.fresh && agrees);
-        reason.classList.toggle("stale", !ready);
-        reason.toggleAttribute("data-blank", Boolean(along?.blank));
-        const forced = scene.model.outline.isForced && settled.result?.forcingPeriod ? settled.result : undefined;
-        if (present.result || present.error)
-          rewrite([present.result, ready && along?.result, ready, forced], () => {
-            const lacking = scene.model.outline.isForced
-              ? forced
-                ? forcingInWords(forced)
-                : "The model is forced periodically."
-              : error;
-            setWords(headline, equilibrium ? equilibriumInWords(scene, equilibrium) : (lacking ?? ""));
-            setText(terms, termsInWords(scene, equilibrium));
-            setHidden(terms, terms.textContent === "");
-            setHidden(reason, !equilibrium || equilibrium.continuum);
-            if (!equilibrium || equilibrium.continuum) setText(reason, "");
-            else if (ready) {
-              const thresholds = thresholdsInWords({ ...scene, values }, equilibrium, along?.result?.all ?? []);
-              setWords(reason, thresholds || leadingRootInWords(scene, equilibrium));
-            }
-          });
-        outcome.classList.toggle("stale", !settled.fresh);
-        outcome.toggleAttribute("data-blank", settled.blank);
-        if (settled.fresh) setText(outcome, settled.result ? behaviourInWords(scene, settled.result, equilibrium) : "");
-        if (present.result || present.error) {
-          const chaotic = settled.fresh && settled.result?.regime === "chaotic";
-          badge.dataset.kind = chaotic ? "chaotic" : equilibrium ? stabilityOf(equilibrium) : "none";
-          const lacking = scene.model.outline.autonomous
-            ? "no equilibrium"
-            : forced && settled.fresh
-              ? responseOf(forced)
-              : "time-dependent";
-          setText(badge, equilibrium?.continuum ? "continuum" : badge.dataset.kind.replace("none", lacking));
+        const { outline } = scene.model;
+        renew([outline.states[0]?.name], release);
+        const [glanced, found] = [lab.ask(glance, scene), lab.ask(findings, scene)];
+        const outcome: Partial<Outcome<Equilibrium>> = glanced.result?.equilibrium ?? {};
+        const { result: equilibrium, error } = outcome;
+        if (glanced.result || glanced.error)
+          rewrite([outcome], () => setWords(present, presentInWords(scene, outcome)));
+        const known = found.fresh ? found.result : undefined;
+        for (const part of [story, reasons]) {
+          part.classList.toggle("stale", !found.fresh);
+          part.toggleAttribute("data-blank", found.blank);
         }
-        const ending = equilibrium?.continuum ? equilibrium.warning : undefined;
-        // A failure along the parameter is the diagram's to report.
-        const extras = along
-          ? [settled, { ...along, fresh: along.fresh, blank: along.blank, error: undefined }]
-          : [settled];
+        if (found.fresh)
+          retell([known, equilibrium], () => {
+            const [first = "", ...rest] = known ? storyOf(scene, known) : [];
+            setWords(headline, first);
+            setWords(sequel, rest.join(" "));
+            setHidden(sequel, rest.length === 0 && found.done);
+            setWords(reasons, known ? reasonsInWords(scene, known, equilibrium) : "");
+          });
+        const isPlain = equilibrium && !equilibrium.continuum && !outline.hasEvents && !outline.hasNoise;
+        const isChaotic = known?.fate.behaviour.regime === "chaotic";
+        if (isPlain || known || found.blank) {
+          badge.dataset.kind = isPlain && !isChaotic ? stabilityOf(equilibrium) : known ? badgeOf(known.fate) : "";
+          setText(badge, badge.dataset.kind);
+        }
+        const isSaid = equilibrium?.continuum || outline.hasEvents;
         return {
-          basis: [present],
-          extras,
-          said: [error, ending],
-          notes: [!ending && equilibrium?.warning, settled.result?.warning],
+          basis: [glanced],
+          extras: [found],
+          said: [presentInWords(scene, outcome) && error, equilibrium?.continuum ? equilibrium.warning : undefined],
+          notes: [!isSaid && equilibrium?.warning, known?.fate.behaviour.warning],
         };
       },
     };

@@ -8,6 +8,11 @@ import { rounded, symbol } from "../support/format.ts";
 import { icon } from "../support/icons.ts";
 import type { Status } from "../work/analysis.ts";
 
+export interface Lack {
+  summary: string;
+  details: string[];
+}
+
 export interface Report {
   /** What the view is drawn from. While any is out of date, the view is dimmed. */
   basis: Status[];
@@ -17,6 +22,8 @@ export interface Report {
   extras?: Status[];
   /** Warnings and the reasons why something stopped. */
   notes?: (string | undefined | false)[];
+  /** What the picture lacks, in one sentence, and the reasons, which are a click away. */
+  lack?: Lack;
   /** What the view says in its own words, and no note need repeat. */
   said?: (string | undefined)[];
 }

@@ -28,6 +28,14 @@ export interface Status {
   error?: string;
 }
 
+/** A handler for a failure that only means that there is nothing to show. Cancellation is passed on. */
+export function unlessAborted<Value>(otherwise: Value): (error: Error) => Value {
+  return (error) => {
+    if (error.name === "AbortError") throw error;
+    return otherwise;
+  };
+}
+
 /** In milliseconds. Work that has shown nothing yet gets this long to do so, or a drag would starve it. */
 const patience = 400;
 const restTime = 160;

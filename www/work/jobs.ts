@@ -14,6 +14,7 @@ function study(text: string): Model {
     text,
     outline,
     scales,
+    opening: call(text, "opening"),
     picture: call(text, "picture"),
     notes: call(text, "notes"),
     start: Object.fromEntries(Object.entries(values).map(([name, [value]]) => [name, value])),

@@ -1,7 +1,7 @@
 //! Answers one call natively, as JSON: `cargo run --example call -- TEXT CALL OPTIONS`. A debugger and a profiler
 //! can follow this where they cannot follow WebAssembly.
 
-use hopflab_core::{Error, Model, Options, xpp};
+use hopflab_core::{Error, Model, Options, views, xpp};
 use serde_json::{Value, json};
 
 fn answer(text: &str, call: &str, given: &Value) -> Result<Value, Error> {
@@ -9,7 +9,9 @@ fn answer(text: &str, call: &str, given: &Value) -> Result<Value, Error> {
     let model = Model::parse(&if is_xpp { xpp::translate(text)? } else { text.into() })?;
     let options: &Options = &serde_json::from_value(given.clone()).expect("the options are known ones");
     Ok(match call {
-        "parse" => json!({ "parameters": model.parameters(), "notes": model.notes() }),
+        "parse" => {
+            json!({ "parameters": model.parameters(), "notes": model.notes(), "populations": model.populations() })
+        }
         "simulate" => json!(model.simulate(options)?),
         "step" => {
             let mut run = model.start(options)?;
@@ -24,6 +26,7 @@ fn answer(text: &str, call: &str, given: &Value) -> Result<Value, Error> {
         "equilibrium" => json!(model.equilibrium(options)?),
         "equilibria" => json!(model.equilibria(options)?),
         "bifurcations" => json!(model.bifurcations(options)?.special),
+        "diagram" => json!(model.diagram(options)?),
         "lyapunovCoefficient" => json!(model.lyapunov_coefficient(options)?),
         "constantPeriodDirection" => json!(model.constant_period_direction(options)?),
         "lyapunovExponents" => json!(model.lyapunov_exponents(options)?),
@@ -33,6 +36,10 @@ fn answer(text: &str, call: &str, given: &Value) -> Result<Value, Error> {
         "fit" => json!(model.fit(options)?),
         "curve" => json!(model.curve(options)?),
         "chart" => json!(model.chart(options)?),
+        "opening" => json!(views::opening(&model)),
+        "fate" => json!(views::fate(&model, options)?),
+        "thresholds" => json!(views::thresholds(&model, options)?),
+        "overview" => json!(views::overview(&model, options)?),
         _ => json!({ "error": { "message": format!("There is no call `{call}`.") } }),
     })
 }

@@ -37,6 +37,7 @@ pub mod xpp;
 
 pub use calls::bifurcations::{Branch, BranchPoint};
 pub use calls::chart::Chart;
+pub use calls::diagram::Diagram;
 pub use calls::ensemble::Ensemble;
 #[doc(hidden)]
 pub use calls::page as views;

@@ -79,9 +79,11 @@ options! {
     profiles: bool,
     /// Whether `bifurcations` also follows the branch that crosses at each branch point.
     crossing: bool,
+    /// Whether `diagram` keeps equilibria with negative populations.
+    negative: bool,
     /// Where a branch of cycles begins: `hopf` or `run`.
     start: String,
-    /// The points that a curve of cycles follows: `period-doubling`, `fold` or `torus`.
+    /// The points that a curve follows, such as `hopf`, `fold`, `branch` or `period-doubling`.
     kind: String,
     /// The scale of a fit's residuals: `linear` or `log`.
     scale: String,

@@ -1,14 +1,13 @@
 //! `Model::bifurcations`.
 
 use crate::error::{Error, Result};
-use crate::language::print::rounded;
 use crate::model::Model;
 use crate::numerics::sort_by_key;
 use crate::options::{Options, Values, required};
 use crate::steady::bifurcation::Bifurcation;
-use crate::steady::branch::{Mark, Stretch, Sweep, degenerate_start};
+use crate::steady::branch::{Mark, Stretch, Sweep};
 use crate::steady::converge::reported;
-use crate::steady::search::{Guess, equilibrium_near};
+use crate::steady::search::Guess;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
@@ -33,7 +32,7 @@ pub struct Branch {
 }
 
 /// The option `param`, and `from` and `to` in ascending order.
-pub(super) fn range(model: &Model, options: &Options) -> Result<(usize, [f64; 2])> {
+pub(crate) fn range(model: &Model, options: &Options) -> Result<(usize, [f64; 2])> {
     let parameter = model.varying(&options.param, "param")?;
     let (from, to) = (*required(&options.from, "from")?, *required(&options.to, "to")?);
     if from == to {
@@ -44,23 +43,13 @@ pub(super) fn range(model: &Model, options: &Options) -> Result<(usize, [f64; 2]
 
 impl Branch {
     pub(super) fn of(model: &Model, stretch: Stretch, parameter: usize) -> Branch {
+        let stopped = stretch.shortfall(model, parameter);
         let mut special: Vec<Bifurcation> =
             stretch.special.into_iter().map(|point| reported(model, point, parameter)).collect();
         sort_by_key(&mut special, |point| point.value);
         special.dedup_by(|a, b| a.kind == b.kind && a.value == b.value && a.omega == b.omega && a.state == b.state);
         let point =
-            |Mark { value, outputs, stable }| BranchPoint { value, state: model.named_analysed(outputs), stable };
-        let crowded = stretch.crowded.map(|[lo, hi]| {
-            format!(
-                "For {} from {} to {} the essential spectrum reaches the imaginary axis, or all but. Infinitely many \
-                 roots may cross there, so no Hopf point is listed.",
-                model.parameters()[parameter].name,
-                rounded(lo),
-                rounded(hi)
-            )
-        });
-        let stopped =
-            [stretch.stopped, crowded].into_iter().flatten().reduce(|first, second| format!("{first} {second}"));
+            |Mark { value, outputs, stable, .. }| BranchPoint { value, state: model.named_analysed(outputs), stable };
         Branch { points: stretch.points.into_iter().map(point).collect(), special, stopped, crossing: Vec::new() }
     }
 }
@@ -72,18 +61,13 @@ impl Model {
         let guess = Guess::read(self, options)?;
         let (parameter, range) = range(self, options)?;
         let from = *required(&options.from, "from")?;
-        let start = equilibrium_near(self, &guess.at(parameter, from))?;
-        start.check_smooth()?;
         let sweep = Sweep::new(self, parameter, range);
-        let mut stretches = vec![sweep.one_way(&start, if from == range[0] { 1.0 } else { -1.0 })];
-        if stretches[0].points.len() < 2 && !start.is_isolated() {
-            return Err(degenerate_start());
-        }
+        let mut stretches = vec![sweep.onward_from(&guess, from)?];
         if options.crossing == Some(true) {
             sweep.add_crossing(&mut stretches, 0);
         }
         let mut branch = Branch::of(self, stretches.remove(0), parameter);
-        for stretch in stretches {
+        for stretch in stretches.into_iter().filter(|stretch| !stretch.points.is_empty() || stretch.stopped.is_some()) {
             let other = Branch::of(self, stretch, parameter);
             branch.special.extend(other.special.iter().cloned());
             branch.stopped = branch.stopped.or(other.stopped.clone());

@@ -7,6 +7,7 @@ use crate::numerics::{least_by, spaced};
 use crate::options::{Options, counted, required};
 use crate::steady::Steady;
 use crate::steady::chart::{Grid, counts};
+use crate::steady::floors::Floors;
 use crate::steady::search::{Guess, equilibrium_near};
 use serde::Serialize;
 
@@ -56,7 +57,12 @@ impl Model {
         let grid = grid(self, options, &guess.parameters)?;
         let (place, start) = seed(self, &grid, &guess)?;
         start.check_smooth()?;
-        let counts = counts(self, &grid, place, start);
+        // An equilibrium that was asked for by `near` is kept wherever it goes.
+        let mut floors = Floors::new(self, &[start.parameters().to_vec()]);
+        if !guess.near.is_empty() || !floors.allow(&start) {
+            floors = Floors::new(self, &[]);
+        }
+        let counts = counts(self, &grid, &floors, place, start);
         let remarks = [
             (counts.is_doubtful, "A finer mesh in age gives other counts at some points of this chart."),
             (

@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::language::print::rounded;
 use crate::model::Model;
 use crate::options::Options;
+use crate::steady::bifurcation::Kind;
 use crate::steady::converge::converged;
 use crate::steady::curve::{Curve, curve};
 use crate::steady::nearest::{ON_CURVES, nearest};
@@ -47,12 +48,27 @@ pub(super) fn ranges(model: &Model, options: &Options, pair: [usize; 2], paramet
     Ok([range(0)?, range(1)?])
 }
 
+/// The option `kind`. Without it, any but a branch point will do.
+fn kinds(options: &Options) -> Result<Vec<Kind>> {
+    Ok(match options.kind.as_deref() {
+        None => ON_CURVES.to_vec(),
+        Some("hopf") => vec![Kind::Hopf],
+        Some("neimark-sacker") => vec![Kind::NeimarkSacker],
+        Some("fold") => vec![Kind::Fold],
+        Some("flip") => vec![Kind::Flip],
+        Some("branch") => vec![Kind::Branch],
+        Some(_) => {
+            return Err(Error::new("`kind` must be \"hopf\", \"neimark-sacker\", \"fold\", \"flip\" or \"branch\"."));
+        }
+    })
+}
+
 impl Model {
-    /// The Hopf, Neimark-Sacker, fold or flip point nearest `guess`, followed both ways in `param` and `second`.
+    /// The point of that `kind` nearest `guess`, followed both ways in `param` and `second`.
     pub fn curve(&self, options: &Options) -> Result<Curve> {
         let pair = pair(self, options)?;
         given_bounds(self, options, pair)?;
-        let critical = nearest(self, &guessed(self, options, pair[0])?, pair[0], &ON_CURVES)?;
+        let critical = nearest(self, &guessed(self, options, pair[0])?, pair[0], &kinds(options)?)?;
         let (critical, _, warning) = converged(self, critical, pair[0]);
         let ranges = ranges(self, options, pair, critical.steady.parameters())?;
         Ok(Curve { warning, ..curve(self, &critical, pair, ranges)? })

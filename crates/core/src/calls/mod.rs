@@ -6,6 +6,7 @@ pub mod constant_period_direction;
 pub mod curve;
 pub mod cycle_curve;
 pub mod cycles;
+pub mod diagram;
 pub mod ensemble;
 pub mod equilibria;
 pub mod equilibrium;

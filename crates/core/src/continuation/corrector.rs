@@ -119,6 +119,29 @@ pub fn correct<P: Problem>(
     Err(lost())
 }
 
+/// Hermite's cubic through two solutions, at that fraction of the way from `a` to `b`.
+pub(super) fn on_cubic<P: Problem>(
+    problem: &P,
+    a: &Station<P::Point>,
+    b: &Station<P::Point>,
+    fraction: f64,
+) -> Vec<f64> {
+    let chord = moved(&b.y, -1.0, &a.y);
+    let span = length(&chord, &problem.scales(&a.y));
+    let rest = 1.0 - fraction;
+    let entry = |index: usize| {
+        let [early, late] = [a, b].map(|end| span * end.tangent[index] - chord[index]);
+        a.y[index] + fraction * (chord[index] + rest * (rest * early - fraction * late))
+    };
+    (0..chord.len()).map(entry).collect()
+}
+
+/// `y` taken for a solution as it is, with the tangent of a `near` one.
+pub(super) fn uncorrected<P: Problem>(problem: &P, y: Vec<f64>, near: &Station<P::Point>) -> Option<Station<P::Point>> {
+    let (point, _) = problem.newton(&y, &y, &near.tangent, &near.point).ok()?;
+    Some(Station { point, y, tangent: near.tangent.clone() })
+}
+
 /// The solution at that fraction of the way from `a` to `b`. On a branch point, where Newton's method has no footing,
 /// Hermite's cubic through the two ends stands for it.
 pub fn between<P: Problem>(
@@ -127,16 +150,6 @@ pub fn between<P: Problem>(
     b: &Station<P::Point>,
     fraction: f64,
 ) -> Option<Station<P::Point>> {
-    let chord = moved(&b.y, -1.0, &a.y);
-    let span = length(&chord, &problem.scales(&a.y));
-    let rest = 1.0 - fraction;
-    let on_cubic = |index: usize| {
-        let [early, late] = [a, b].map(|end| span * end.tangent[index] - chord[index]);
-        a.y[index] + fraction * (chord[index] + rest * (rest * early - fraction * late))
-    };
-    let y: Vec<f64> = (0..chord.len()).map(on_cubic).collect();
-    correct(problem, y.clone(), &chord, &a.point).ok().or_else(|| {
-        let (point, _) = problem.newton(&y, &y, &chord, &a.point).ok()?;
-        Some(Station { point, y, tangent: a.tangent.clone() })
-    })
+    let y = on_cubic(problem, a, b, fraction);
+    correct(problem, y.clone(), &moved(&b.y, -1.0, &a.y), &a.point).ok().or_else(|| uncorrected(problem, y, a))
 }

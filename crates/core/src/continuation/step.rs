@@ -1,6 +1,6 @@
 //! One step along a path: taking it, landing on a bound, and locating the zeros of test functions within it.
 
-use super::corrector::{Problem, Station, between, correct, inner, length, lost, unit};
+use super::corrector::{Problem, Station, between, correct, inner, length, lost, on_cubic, uncorrected, unit};
 use super::driver::Path;
 use crate::error::Result;
 use crate::numerics::scalar::zero_between;
@@ -25,6 +25,9 @@ const KINK_REACH: f64 = 1e-3;
 const NO_LENGTH: f64 = 1e-9;
 /// At a zero a test function is below this share of its values at the step's ends. At a pole it is not.
 const VANISHING: f64 = 1e-3;
+/// A turn is closed in on so many times, each time to within this share of the distance before.
+const CLOSINGS: usize = 2;
+const CLOSING: f64 = 0.1;
 
 /// An unknown, and the range that it must keep to.
 pub type Bound = (usize, [f64; 2]);
@@ -79,10 +82,23 @@ impl<P: Path> Step<P> {
         self.from.tangent[unknown] * self.to.tangent[unknown] < 0.0
     }
 
-    /// Where it does so.
-    pub fn turning_point(&self, path: &P, unknown: usize, tolerance: f64) -> Option<Located<P::Point>> {
-        let ends = [self.from.tangent[unknown], self.to.tangent[unknown]];
-        self.locate(path, ends, tolerance, &mut |station| Some(station.tangent[unknown]))
+    /// Where it does so. Another path may cross there, as at a pitchfork, and Newton's method would slip onto that one.
+    /// So the turn is closed in on from both sides, and interpolated.
+    pub fn turning_point(&self, path: &P, unknown: usize) -> Option<Station<P::Point>> {
+        let (mut a, mut b) = (self.from.clone(), self.to.clone());
+        let turn = |a: &Station<P::Point>, b: &Station<P::Point>| {
+            a.tangent[unknown] / (a.tangent[unknown] - b.tangent[unknown])
+        };
+        for _ in 0..CLOSINGS {
+            let sides = [-CLOSING, CLOSING].map(|offset| between(path, &a, &b, turn(&a, &b) + offset));
+            match sides {
+                [Some(before), Some(after)] if before.tangent[unknown] * after.tangent[unknown] < 0.0 => {
+                    (a, b) = (before, after)
+                }
+                _ => break,
+            }
+        }
+        uncorrected(path, on_cubic(path, &a, &b, turn(&a, &b)), &a)
     }
 }
 

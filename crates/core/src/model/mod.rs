@@ -5,6 +5,7 @@ pub mod derivatives;
 pub mod forcing;
 pub mod invariants;
 pub mod kernel;
+pub mod populations;
 pub mod system;
 
 use crate::cache::Cache;
@@ -12,7 +13,7 @@ use crate::equations::{Equations, Note, Parameter};
 use crate::error::{Error, Result};
 use crate::language::{self, suggest, syntax::Statement};
 use crate::model::density::{mesh::Mesh, survey::Survey};
-use crate::model::invariants::Analysed;
+use crate::model::invariants::{Analysed, shares};
 use crate::model::system::System;
 use crate::options::{Options, Values, required};
 use std::sync::{Arc, OnceLock};
@@ -28,6 +29,9 @@ struct Parsed {
     text: String,
     statements: Vec<Statement>,
     equations: Equations,
+    /// The sums that are constant only where they start and, if there are any, the equations that hold them there.
+    shares: Vec<shares::Shares>,
+    held: Option<Equations>,
     survey: Survey,
     systems: Cache<Mesh, System>,
     analysed: OnceLock<Option<Analysed>>,
@@ -56,7 +60,10 @@ impl Model {
 
     fn of(text: String, statements: Vec<Statement>, mut equations: Equations) -> Model {
         let survey = Survey::new(&mut equations);
+        let shares = shares::find(&equations);
         Model(Arc::new(Parsed {
+            held: (!shares.is_empty()).then(|| shares::held(&equations, &shares)),
+            shares,
             text,
             statements,
             equations,
@@ -98,8 +105,9 @@ impl Model {
 
     /// The system on a mesh that suits these parameters. Without densities there is only one.
     pub(crate) fn system(&self, parameters: &[f64], level: usize) -> Result<Arc<System>> {
-        let Parsed { equations, survey, systems, .. } = &*self.0;
-        systems.get(survey.mesh(equations, parameters, level)?, |mesh| System::new(equations, mesh.clone()))
+        let Parsed { equations, held, survey, systems, .. } = &*self.0;
+        let stepped = held.as_ref().unwrap_or(equations);
+        systems.get(survey.mesh(equations, parameters, level)?, |mesh| System::new(stepped, mesh.clone()))
     }
 
     /// Whether the ages that `system` has as edges are still in its order at these parameters.
@@ -125,6 +133,11 @@ impl Model {
 
     pub(crate) fn output_index(&self, name: &str) -> Result<usize> {
         index_of(name, self.0.equations.outputs.iter().map(|output| output.0.as_str()), "a state or a definition")
+    }
+
+    /// The output that the option `variable` names, or the first.
+    pub(crate) fn variable(&self, options: &Options) -> Result<usize> {
+        options.variable.as_ref().map_or(Ok(0), |name| self.output_index(name))
     }
 
     pub(crate) fn parameter_values(&self, options: &Options) -> Result<Vec<f64>> {

@@ -6,6 +6,9 @@ use crate::expression::LANES;
 use crate::model::Model;
 use crate::step::{Lane, Purpose, Setup, Stepper, Stop, Tolerance};
 
+/// No step is taken for the values at the start, so any tolerance will do.
+const START_TOLERANCE: f64 = 1e-6;
+
 /// One run.
 pub struct Single {
     pub stepper: Stepper<1>,
@@ -65,10 +68,20 @@ impl Single {
     }
 }
 
+impl Model {
+    /// Every output at t = 0.
+    pub(crate) fn start_values(&self, parameters: &[f64]) -> Result<Vec<f64>> {
+        let tolerance = Tolerance { relative: START_TOLERANCE, absolute: None };
+        Ok(Single::of(self, parameters, 0, Purpose::default(), tolerance)?.read(0.0).to_vec())
+    }
+}
+
 /// How a run that was read at given times ended.
 pub struct Ending {
     /// Set if it did not get to the last of them.
     pub stopped: Option<Stop>,
+    /// The outputs where it stopped, if it did.
+    pub at_stop: Vec<f64>,
     pub warning: Option<String>,
     /// The share of the work limit that it used.
     pub spent: f64,
@@ -108,12 +121,20 @@ impl Reading<'_> {
             }
             stepper.advance();
         }
-        let ending = |(lane, next): (&mut Lane, usize)| Ending {
-            stopped: lane.stopped.take().filter(|_| next < times.len()),
-            warning: lane.warning.take(),
-            spent: self.share * (lane.work.tries + lane.work.extra) as f64 / lane.work.allowed as f64,
+        let ending = |index: usize| {
+            let is_short = next[index] < times.len();
+            if is_short {
+                stepper.outputs(index, stepper.lanes[index].end, &mut outputs);
+            }
+            let lane = &mut stepper.lanes[index];
+            Ending {
+                stopped: lane.stopped.take().filter(|_| is_short),
+                at_stop: if is_short { outputs.clone() } else { Vec::new() },
+                warning: lane.warning.take(),
+                spent: self.share * (lane.work.tries + lane.work.extra) as f64 / lane.work.allowed as f64,
+            }
         };
-        stepper.lanes.iter_mut().zip(next).take(count).map(ending).collect()
+        (0..count).map(ending).collect()
     }
 
     /// Reads each run in turn, several at a time where they share a flow. A setup that was refused is passed through.

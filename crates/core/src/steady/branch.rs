@@ -4,13 +4,15 @@ use super::Steady;
 use super::bifurcation::{Critical, Kind};
 use super::crossing::{BUDGET, Reading, crossings};
 pub use super::equilibria::Equilibria;
+use super::floors::Floors;
 use super::fork::Fork;
-use super::search::carried;
+use super::search::{Guess, carried, equilibrium_near};
+use super::spectrum::Characteristic;
 use crate::continuation::{Bound, End, Pace, Path, Problem, Solved, Station, Step, correct, follow};
 use crate::error::{Error, Result};
 use crate::language::print::rounded;
 use crate::model::Model;
-use crate::numerics::{moved, real, with};
+use crate::numerics::{extremes, largest, least_by, moved, real, with};
 
 const MOST_STEPS: usize = 3000;
 /// As a share of the range.
@@ -25,13 +27,23 @@ const CRAWL: f64 = 0.01;
 const RUNNING_STEP: f64 = 0.2;
 /// An equilibrium that has grown by this factor is unbounded.
 const UNBOUNDED: f64 = 1e7;
-/// A pitchfork's turn is located to this share of the step. The parameter is then off by its square.
-const TURN_TOLERANCE: f64 = 1e-5;
+/// A zero of the determinant is located to this share of the step.
+const ZERO_TOLERANCE: f64 = 1e-12;
+/// A branch stands upright if, in so many steps, its parameter moves by less than this share of the range.
+const UPRIGHT_STEPS: usize = 8;
+const UPRIGHT: f64 = 1e-13;
+/// A signal that shrinks by this factor in one step has landed on zero.
+const LANDING: f64 = 1e-8;
+/// In a diagram, a branch that is lost has come to a natural end if one of its states has grown by this factor, or
+/// shrunk by it towards zero.
+const EXTREME: f64 = 1e3;
 /// A degenerate start, or a mesh that no longer suits, is got past by up to so many jumps of this share of the range.
 const MOST_JUMPS: usize = 6;
 const JUMP: f64 = 2e-5;
+/// How far inside the range a sweep starts where the model degenerates at its end, as a share of the range.
+const INSIDE: f64 = 0.01;
 /// The most branches that are followed from one call.
-const MOST_BRANCHES: usize = 16;
+pub const MOST_BRANCHES: usize = 32;
 /// An equilibrium is on a branch if it is within this share of a chord from the chord's middle, give or take the next
 /// shares of its value and its size.
 const CHORD_REACH: f64 = 0.7;
@@ -46,30 +58,35 @@ pub struct Sweep<'a> {
     pub range: [f64; 2],
     /// The longest step.
     pub longest: f64,
+    /// A diagram's branches end at these, and at infinity, with no fault.
+    pub floors: Option<&'a Floors<'a>>,
 }
 
 /// A point of a branch.
+#[derive(Clone)]
 pub struct Mark {
     pub value: f64,
     pub outputs: Vec<f64>,
+    /// At a bifurcation, whether the branch is stable on either side.
     pub stable: bool,
+    pub is_special: bool,
 }
 
 /// A branch, or one way along it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Stretch {
     pub points: Vec<Mark>,
     pub special: Vec<Critical>,
     pub stopped: Option<String>,
     /// The least and the greatest value at which the essential spectrum hid any bifurcations.
     pub crowded: Option<[f64; 2]>,
-    forks: Vec<Fork>,
-    is_closed: bool,
+    pub(super) forks: Vec<Fork>,
+    pub(super) is_closed: bool,
 }
 
 impl Stretch {
     /// This way turned round, and then the other.
-    fn joined(mut self, onward: Stretch) -> Stretch {
+    pub(super) fn joined(mut self, onward: Stretch) -> Stretch {
         self.points.reverse();
         self.points.extend(onward.points);
         self.special.extend(onward.special);
@@ -84,21 +101,40 @@ impl Stretch {
         self.crowded = Some([lo.min(value), hi.max(value)]);
     }
 
-    fn mark(&mut self, steady: &Steady, parameter: usize, stable: bool) {
-        self.points.push(Mark { value: steady.parameters()[parameter], outputs: steady.outputs().to_vec(), stable });
+    /// Why it ended inside the range, or where it could not be searched.
+    pub fn shortfall(&self, model: &Model, parameter: usize) -> Option<String> {
+        let crowded = self.crowded.map(|[lo, hi]| {
+            format!(
+                "For {} from {} to {} the essential spectrum reaches the imaginary axis, or all but. Infinitely many \
+                 roots may cross there, so no Hopf point is listed.",
+                model.parameters()[parameter].name,
+                rounded(lo),
+                rounded(hi)
+            )
+        });
+        [self.stopped.clone(), crowded].into_iter().flatten().reduce(|first, second| format!("{first} {second}"))
     }
 
-    /// Whether it passes through that equilibrium, as far as straight lines between its points tell.
-    fn passes(&self, steady: &Steady, parameter: usize) -> bool {
+    /// The first point of the chord that passes through that equilibrium, if one does.
+    pub fn place_of(&self, steady: &Steady, parameter: usize) -> Option<usize> {
         let value = steady.parameters()[parameter];
-        let mut chords = self.points.windows(2).filter(|pair| (pair[0].value - value) * (pair[1].value - value) <= 0.0);
-        chords.any(|pair| {
-            (0..steady.system.equations.declared()).all(|state| {
+        // How far the equilibrium is from a chord's middle, as a share of what is allowed.
+        let miss = |pair: &[Mark]| {
+            largest((0..steady.system.equations.declared()).map(|state| {
                 let (a, b, x) = (pair[0].outputs[state], pair[1].outputs[state], steady.outputs()[state]);
                 let slack = VALUE_SLACK * x.abs() + SIZE_SLACK * steady.sizes[state];
-                x.is_nan() || (x - 0.5 * (a + b)).abs() <= CHORD_REACH * (a - b).abs() + slack
-            })
-        })
+                if x.is_nan() { 0.0 } else { (x - 0.5 * (a + b)) / (CHORD_REACH * (a - b).abs() + slack) }
+            }))
+        };
+        let spans = |pair: &[Mark]| (pair[0].value - value) * (pair[1].value - value) <= 0.0;
+        let chords = self.points.windows(2).enumerate().filter(|(_, pair)| spans(pair) && miss(pair) <= 1.0);
+        least_by(chords, |(_, pair)| miss(pair)).map(|chord| chord.0)
+    }
+
+    /// Whether the parameter has stood still over the last steps, as it does along a continuum of equilibria.
+    fn stands_upright(&self, width: f64) -> bool {
+        let last = self.points.last_chunk::<UPRIGHT_STEPS>();
+        last.is_some_and(|last| last.iter().all(|mark| (mark.value - last[0].value).abs() <= UPRIGHT * width))
     }
 }
 
@@ -141,43 +177,39 @@ impl Path for Tracer<'_> {
         Ok(Reading::new(&station.point, None)?)
     }
 
-    /// Crossings are looked for right up to where the roots become crowded.
+    /// Crossings are looked for right up to where the roots become crowded. And a step that lands exactly on zero
+    /// has hopped to the branch without that population, past the point where the two cross.
     fn is_too_long(&self, step: &Step<Self>) -> bool {
-        step.before.is_crowded != step.after.is_crowded && step.length > LEAST_STEP * self.sweep.longest
+        let (from, to) = (&step.from.point, &step.to.point);
+        let has_hopped = |signal: usize| {
+            let stays = step.to.tangent[signal].abs() < LANDING * step.from.tangent[signal].abs();
+            stays && !from.is_absent(signal) && to.signals[signal].abs() < LANDING * from.signals[signal].abs()
+        };
+        let gets_crowded = step.before.is_crowded != step.after.is_crowded;
+        (gets_crowded && step.length > LEAST_STEP * self.sweep.longest) || (0..from.system.outer()).any(has_hopped)
     }
 
     fn record(&mut self, step: &Step<Self>) -> std::result::Result<(), End> {
-        let Sweep { parameter, longest, .. } = self.sweep;
-        let mut budget = self.budget;
-        let along = |fraction: f64| Some((step.at(self, fraction)?.point, None));
-        let (crossed, stride) = crossings(&step.before, &step.after, &along, &mut budget)?;
-        self.budget = budget;
-        let has_turned = step.turns(self.unknown);
-        let mut special: Vec<Critical> =
-            crossed.into_iter().map(|crossing| Critical::new(crossing, has_turned)).collect();
-        // Seen from its curved branch, a pitchfork is a turn at which a root touches zero and goes back.
-        if has_turned && special.iter().all(|point| point.root.im != 0.0) {
-            let kind = if step.before.is_crowded || step.after.is_crowded { Kind::Fold } else { Kind::Branch };
-            let turn = step.turning_point(self, self.unknown, TURN_TOLERANCE);
-            special.extend(turn.map(|turn| Critical {
-                kind,
-                steady: turn.station.point,
-                root: real(0.0),
-                is_multiple: false,
-            }));
-        }
+        let longest = self.sweep.longest;
+        let (special, stride) = self.special_points(step)?;
         for point in special {
             if point.kind == Kind::Branch {
                 self.stretch
                     .forks
                     .push(Fork { steady: point.steady.clone(), heading: moved(&step.to.y, -1.0, &step.from.y) });
             }
-            self.stretch.mark(&point.steady, parameter, step.before.is_stable() || step.after.is_stable());
+            self.stretch.points.push(self.sweep.mark(&point.steady, step.before.is_stable() || step.after.is_stable()));
             self.stretch.special.push(point);
+        }
+        if !self.sweep.allows(&step.to.point) {
+            return Err(End::Complete);
         }
         self.arrive(&step.to, &step.after);
         if self.equilibria.has_run_off(&step.to.y, &step.to.tangent, UNBOUNDED) {
             return Err(End::Unbounded("The equilibrium"));
+        }
+        if self.stretch.stands_upright(self.sweep.width()) {
+            return Err(End::Complete);
         }
         let is_running_off = step.count > PATIENCE && step.to.tangent[self.unknown].abs() < CRAWL * self.sweep.width();
         let limit = if is_running_off { RUNNING_STEP } else { longest };
@@ -187,12 +219,58 @@ impl Path for Tracer<'_> {
 }
 
 impl Tracer<'_> {
-    fn arrive(&mut self, station: &Station<Steady>, reading: &Reading) {
-        self.stretch.mark(&station.point, self.sweep.parameter, reading.is_stable());
-        if let Some(mark) = self.stretch.points.last_mut() {
-            // The point is from Newton's last iterate, and only the station lies exactly on a bound.
-            mark.value = station.y[self.unknown];
+    /// The bifurcations within a step, and the longest next step as a multiple of this one.
+    fn special_points(&mut self, step: &Step<Self>) -> std::result::Result<(Vec<Critical>, f64), End> {
+        let mut budget = self.budget;
+        let along = |fraction: f64| Some((step.at(self, fraction)?.point, None));
+        let (crossed, stride) = crossings(&step.before, &step.after, &along, &mut budget)?;
+        self.budget = budget;
+        let has_turned = step.turns(self.unknown);
+        let mut special: Vec<Critical> =
+            crossed.into_iter().map(|crossing| Critical::new(crossing, has_turned)).collect();
+        // Seen from its curved branch, a pitchfork is a turn at which a root touches zero and goes back.
+        let is_crowded = step.before.is_crowded || step.after.is_crowded;
+        let ends = [&step.from.point, &step.to.point];
+        if has_turned && (is_crowded || ends[0].is_saddle() == ends[1].is_saddle()) {
+            special.retain(|point| point.root.im != 0.0);
+            special.extend(step.turning_point(self, self.unknown).map(|turn| Critical {
+                kind: if is_crowded { Kind::Fold } else { Kind::Branch },
+                steady: turn.point,
+                root: real(0.0),
+                is_multiple: false,
+            }));
         }
+        special.retain(|point| point.is_genuine(ends));
+        if special.iter().all(|point| point.root.im != 0.0) && !is_crowded {
+            special.extend(self.zero_of_determinant(step).filter(|point| point.is_genuine(ends)));
+        }
+        special.retain(|point| !point.is_on_degenerate_end(self.sweep.parameter, self.sweep.range));
+        for point in special.iter_mut().filter(|point| point.kind == Kind::Branch) {
+            point.steady = point.steady.clone().swept();
+        }
+        special.retain(|point| self.sweep.allows(&point.steady));
+        Ok((special, stride))
+    }
+
+    /// Where det Δ(0) changes its sign. A root that meets another just short of zero cannot be tracked there, as happens
+    /// at the threshold of an epidemic whose hosts live far longer than they are ill.
+    fn zero_of_determinant(&self, step: &Step<Self>) -> Option<Critical> {
+        let log = |station: &Station<Steady>| Characteristic::new(&station.point).sample(real(0.0)).log;
+        let first = log(&step.from);
+        let ratio = |station: &Station<Steady>| Some((log(station) - first).exp().re);
+        let zero = step.locate(self, [1.0, ratio(&step.to)?], ZERO_TOLERANCE, &mut |station| ratio(station))?;
+        let kind = if step.turns(self.unknown) { Kind::Fold } else { Kind::Branch };
+        Some(Critical { kind, steady: zero.station.point, root: real(0.0), is_multiple: false })
+    }
+
+    fn arrive(&mut self, station: &Station<Steady>, reading: &Reading) {
+        // The point is from Newton's last iterate, and only the station lies exactly on a bound.
+        let value = station.y[self.unknown];
+        self.stretch.points.push(Mark {
+            value,
+            is_special: false,
+            ..self.sweep.mark(&station.point, reading.is_stable())
+        });
         if reading.is_crowded {
             self.stretch.note_crowded(station.y[self.unknown]);
         }
@@ -201,7 +279,7 @@ impl Tracer<'_> {
 }
 
 /// How one leg of a stretch ended: why, where, and which way the parameter was going.
-struct Leg {
+pub(super) struct Leg {
     end: End,
     last: Steady,
     sign: f64,
@@ -209,18 +287,39 @@ struct Leg {
 
 impl<'a> Sweep<'a> {
     pub fn new(model: &'a Model, parameter: usize, range: [f64; 2]) -> Self {
-        Sweep { model, parameter, range, longest: LONGEST_STEP }
+        Sweep { model, parameter, range, longest: LONGEST_STEP, floors: None }
     }
 
-    fn width(&self) -> f64 {
+    pub(super) fn allows(&self, steady: &Steady) -> bool {
+        self.floors.is_none_or(|floors| floors.allow(steady))
+    }
+
+    /// The mark of a bifurcation.
+    pub(super) fn mark(&self, steady: &Steady, stable: bool) -> Mark {
+        let outputs = self.floors.map_or_else(|| steady.outputs().to_vec(), |floors| floors.outputs(steady));
+        Mark { value: steady.parameters()[self.parameter], outputs, stable, is_special: true }
+    }
+
+    /// Whether a diagram's branch was lost only because it runs off to infinity, or into zero.
+    fn has_natural_end(&self, leg: &Leg, stretch: &Stretch) -> bool {
+        let is_extreme = |state: usize| {
+            let [least, greatest] = extremes(stretch.points.iter().map(|mark| mark.outputs[state].abs()));
+            let last = leg.last.outputs()[state].abs();
+            (last >= greatest && last > EXTREME * least) || (last <= least && EXTREME * last < greatest)
+        };
+        let has_run_off = matches!(leg.end, End::Unbounded(_));
+        self.floors.is_some() && (has_run_off || (0..leg.last.system.equations.declared()).any(is_extreme))
+    }
+
+    pub(super) fn width(&self) -> f64 {
         self.range[1] - self.range[0]
     }
 
-    fn equilibria(&self, start: &Steady) -> Equilibria<'a> {
+    pub(super) fn equilibria(&self, start: &Steady) -> Equilibria<'a> {
         Equilibria::new(self.model, start, vec![(self.parameter, self.width())])
     }
 
-    fn leg_from(&self, equilibria: &Equilibria, start: Station<Steady>, stretch: &mut Stretch) -> Leg {
+    pub(super) fn leg_from(&self, equilibria: &Equilibria, start: Station<Steady>, stretch: &mut Stretch) -> Leg {
         let unknown = start.point.size();
         let mut tracer = Tracer {
             sweep: *self,
@@ -254,7 +353,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// Goes on from the end of `leg` where a small jump allows, and says why the stretch ended.
-    fn finish(&self, mut leg: Leg, mut stretch: Stretch) -> Stretch {
+    pub(super) fn finish(&self, mut leg: Leg, mut stretch: Stretch) -> Stretch {
         for jumps in 0.. {
             stretch.is_closed = leg.end == End::Closed;
             let value = leg.last.parameters()[self.parameter];
@@ -265,12 +364,17 @@ impl<'a> Sweep<'a> {
             let may_jump = stretch.points.len() < 2 || !self.model.suits(&leg.last.system, &parameters);
             match (may_jump && jumps < MOST_JUMPS).then(|| carried(self.model, &leg.last, &parameters, 0)) {
                 Some(Ok(next)) => leg = self.leg(&next, leg.sign, &mut stretch),
+                _ if self.has_natural_end(&leg, &stretch) => break,
                 _ => {
                     let name = &self.model.parameters()[self.parameter].name;
                     stretch.stopped = Some(format!("The branch ends at {name} = {}. {cause}", rounded(value)));
                     break;
                 }
             }
+        }
+        // A continuum of equilibria at one value is no branch.
+        if stretch.points.len() <= 2 * UPRIGHT_STEPS && stretch.stands_upright(self.width()) {
+            stretch.points.clear();
         }
         stretch
     }
@@ -282,78 +386,32 @@ impl<'a> Sweep<'a> {
         self.finish(leg, stretch)
     }
 
+    /// The branch through the equilibrium that `guess` means at `end`, which is one end of the range. Where the model
+    /// degenerates there, as at a rate of zero, it is the one that is meant a little way inside.
+    pub fn onward_from(&self, guess: &Guess, end: f64) -> Result<Stretch> {
+        let sign = if end == self.range[0] { 1.0 } else { -1.0 };
+        let start_at = |value: f64| {
+            let start = equilibrium_near(self.model, &guess.at(self.parameter, value))?;
+            start.check_smooth().map(|()| start)
+        };
+        let start = start_at(end);
+        if !start.as_ref().is_ok_and(|start| !start.is_in_continuum())
+            && let Some(inner) = start_at(end + sign * INSIDE * self.width()).ok().filter(Steady::is_isolated)
+        {
+            let back = Stretch { stopped: None, ..self.one_way(&inner, -sign) };
+            return Ok(back.joined(self.one_way(&inner, sign)));
+        }
+        let start = start?;
+        let stretch = self.one_way(&start, sign);
+        if stretch.points.len() < 2 && !start.is_isolated() { Err(degenerate_start()) } else { Ok(stretch) }
+    }
+
     /// Both ways from `start`, joined.
     pub fn through(&self, start: &Steady) -> Stretch {
         let value = start.parameters()[self.parameter];
         let way = |sign: f64, end: f64| if value == end { Stretch::default() } else { self.one_way(start, sign) };
         let onward = way(1.0, self.range[1]);
         if onward.is_closed { onward } else { way(-1.0, self.range[0]).joined(onward) }
-    }
-
-    /// The branch that crosses at a branch point, both ways.
-    fn across(&self, fork: &Fork) -> Stretch {
-        let equilibria = self.equilibria(&fork.steady);
-        let way = |start: Option<Station<Steady>>| {
-            let mut stretch = Stretch::default();
-            let is_within =
-                |start: &Station<Steady>| (self.range[0]..=self.range[1]).contains(&start.y[fork.steady.size()]);
-            let Some(start) = start.filter(is_within) else { return stretch };
-            stretch.mark(
-                &fork.steady,
-                self.parameter,
-                Reading::new(&start.point, None).is_ok_and(|near| near.is_stable()),
-            );
-            let leg = self.leg_from(&equilibria, start, &mut stretch);
-            self.finish(leg, stretch)
-        };
-        let [back, on] = fork.departures(&equilibria);
-        if back.is_none() && on.is_none() {
-            let (name, value) =
-                (&self.model.parameters()[self.parameter].name, fork.steady.parameters()[self.parameter]);
-            let stopped = format!("No single branch could be found that crosses at {name} = {}.", rounded(value));
-            return Stretch { stopped: Some(stopped), ..Default::default() };
-        }
-        let onward = way(on);
-        let mut whole = if onward.is_closed { onward } else { way(back).joined(onward) };
-        whole.forks.push(fork.clone());
-        whole
-    }
-
-    /// Whether one of `stretches` has a branch point there.
-    fn has_met(&self, stretches: &[Stretch], steady: &Steady) -> bool {
-        stretches.iter().flat_map(|stretch| &stretch.forks).any(|fork| fork.is_at(steady, self.parameter, self.width()))
-    }
-
-    /// Adds the branch that crosses at each branch point which only one of `stretches` has passed, and so on from those.
-    pub fn add_crossing(&self, stretches: &mut Vec<Stretch>, from: usize) {
-        let mut index = from;
-        while let Some(stretch) = stretches.get(index) {
-            for fork in stretch.forks.clone() {
-                let meets = |other: &&Stretch| self.has_met(std::slice::from_ref(other), &fork.steady);
-                if stretches.len() < MOST_BRANCHES && stretches.iter().filter(meets).count() < 2 {
-                    let mut crossing = self.across(&fork);
-                    crossing
-                        .special
-                        .retain(|point| point.kind != Kind::Branch || !self.has_met(stretches, &point.steady));
-                    stretches.push(crossing);
-                }
-            }
-            index += 1;
-        }
-    }
-
-    /// The branches through `starts`, each once, and those that cross them.
-    pub fn all_through(&self, starts: &[Steady]) -> Vec<Stretch> {
-        let mut stretches: Vec<Stretch> = Vec::new();
-        for start in starts {
-            let known = stretches.len();
-            if known < MOST_BRANCHES && !stretches.iter().any(|stretch| stretch.passes(start, self.parameter)) {
-                stretches.push(self.through(start));
-                self.add_crossing(&mut stretches, known);
-            }
-        }
-        stretches.retain(|stretch| stretch.points.len() > 1);
-        stretches
     }
 }
 

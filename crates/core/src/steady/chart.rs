@@ -3,8 +3,11 @@
 //! One equilibrium is carried from point to point of a coarse lattice, and its roots are counted. The count can change
 //! only where a root reaches the axis. So a cell is *quiet*, and takes the count of its corners, if they agree and no
 //! root is as near the axis there as the roots move from one point to the next. Other cells are halved, down to the grid.
+//!
+//! Where the equilibrium would take a population below zero, the one that it crosses there stands in for it.
 
 use super::Steady;
+use super::floors::Floors;
 use super::search::carried;
 use super::spectrum::{Characteristic, MARGIN};
 use crate::model::Model;
@@ -17,7 +20,7 @@ use std::sync::Arc;
 const LEAP: f64 = 0.15;
 const MOST_HALVINGS: usize = 7;
 /// Landing on zero from elsewhere is how a population's equilibrium is most often lost, so that takes these halvings.
-const HALVINGS_TO_ZERO: usize = 2;
+const HALVINGS_TO_ZERO: usize = 6;
 /// The first lattice has at least so many cells along an axis, and none wider than the next number of grid steps.
 const FEWEST_CELLS: usize = 9;
 const WIDEST_CELL: usize = 8;
@@ -63,6 +66,8 @@ struct Solved {
     signals: Vec<f64>,
     sizes: Arc<[f64]>,
     count: Count,
+    /// It stands in for the first equilibrium, which has a negative population here.
+    is_stand_in: bool,
 }
 
 /// The grid, and the parameters that stay.
@@ -92,6 +97,8 @@ pub struct Counts {
 struct Survey<'a> {
     model: &'a Model,
     grid: &'a Grid,
+    floors: &'a Floors<'a>,
+    first: Steady,
     /// The places along each axis that the present lattice has.
     lines: [Vec<usize>; 2],
     solved: HashMap<At, Solved>,
@@ -158,9 +165,25 @@ impl Survey<'_> {
         Steady::with_sizes(system, &self.grid.parameters_at(at), signals, sizes.clone()).ok()
     }
 
+    /// Whether it has every population that the first equilibrium has.
+    fn is_whole(&self, steady: &Steady) -> bool {
+        (0..self.model.equations().declared())
+            .all(|state| self.first.signals[state] == 0.0 || steady.signals[state] != 0.0)
+    }
+
     fn keep(&mut self, at: At, steady: Steady) {
-        let count = Count::of(&steady);
-        self.solved.insert(at, Solved { system: steady.system, signals: steady.signals, sizes: steady.sizes, count });
+        let (count, is_stand_in) = (Count::of(&steady), !self.is_whole(&steady));
+        // A stand-in that can be invaded may have come to another region in which the first equilibrium lives.
+        if is_stand_in
+            && count.unstable > 0
+            && let Some(first) = stride(self.model, &self.first, None, steady.parameters(), 0)
+            && self.is_whole(&first)
+            && self.floors.allow(&first)
+        {
+            return self.keep(at, first);
+        }
+        let (system, signals, sizes) = (steady.system, steady.signals, steady.sizes);
+        self.solved.insert(at, Solved { system, signals, sizes, count, is_stand_in });
     }
 
     /// Carries the equilibrium at `from` one place on, in that direction, to `to`.
@@ -183,20 +206,34 @@ impl Survey<'_> {
         sort_by_key(&mut wanted, |at| by_rows(at) as f64);
         wanted.dedup();
         let is_wanted = |at: &At| wanted.binary_search_by_key(&by_rows(at), by_rows).is_ok();
-        let (mut onward, mut sideways) = (VecDeque::new(), VecDeque::new());
+        // The ways that are still to go, most urgent first: stand-ins wait, and then so do ways across the rows.
+        let mut ways: [VecDeque<(At, (usize, isize))>; 4] = Default::default();
+        let mut negative: Vec<(At, Steady)> = Vec::new();
         let mut fresh: Vec<At> = wanted.iter().copied().filter(|at| self.solved.contains_key(at)).collect();
         loop {
             for from in fresh.drain(..) {
-                onward.extend(DIRECTIONS.into_iter().filter(|way| way.0 == along).map(|way| (from, way)));
-                sideways.extend(DIRECTIONS.into_iter().filter(|way| way.0 != along).map(|way| (from, way)));
+                for way in DIRECTIONS {
+                    ways[2 * usize::from(self.solved[&from].is_stand_in) + usize::from(way.0 != along)]
+                        .push_back((from, way));
+                }
             }
-            let Some((from, way)) = onward.pop_front().or_else(|| sideways.pop_front()) else { return };
+            let Some((from, way)) = ways.iter_mut().find_map(VecDeque::pop_front) else {
+                let Some((to, steady)) = negative.pop() else { return };
+                if let Some(crossed) = (!self.solved.contains_key(&to)).then(|| self.floors.crossed(steady)).flatten() {
+                    self.keep(to, crossed);
+                    fresh.push(to);
+                }
+                continue;
+            };
             let Some(to) = self.beside(from, way).filter(|to| !self.solved.contains_key(to) && is_wanted(to)) else {
                 continue;
             };
-            if let Some(steady) = self.carry(from, way, to) {
-                self.keep(to, steady);
-                fresh.push(to);
+            match self.carry(from, way, to) {
+                Some(steady) if self.floors.allow(&steady) => {
+                    self.keep(to, steady);
+                    fresh.push(to);
+                }
+                steady => negative.extend(steady.map(|steady| (to, steady))),
             }
         }
     }
@@ -230,7 +267,7 @@ impl Survey<'_> {
 }
 
 /// The counts over `grid`, for the equilibrium that is `start` at the place `seed`.
-pub fn counts(model: &Model, grid: &Grid, seed: At, start: Steady) -> Counts {
+pub fn counts(model: &Model, grid: &Grid, floors: &Floors, seed: At, start: Steady) -> Counts {
     let along = usize::from(start.system.sources.iter().any(|source| source.reads(grid.varying[0])));
     let lines = [0, 1].map(|axis| first_lines(grid.values[axis].len(), seed[axis]));
     let stretches = |lines: &[usize]| match lines {
@@ -238,7 +275,7 @@ pub fn counts(model: &Model, grid: &Grid, seed: At, start: Steady) -> Counts {
         _ => lines.windows(2).map(|pair| [pair[0], pair[1]]).collect(),
     };
     let mut cells = cells_of(&stretches(&lines[0]), &stretches(&lines[1]));
-    let mut survey = Survey { model, grid, lines, solved: HashMap::new(), along };
+    let mut survey = Survey { model, grid, floors, first: start.clone(), lines, solved: HashMap::new(), along };
     survey.keep(seed, start);
     let mut unstable = vec![vec![UNKNOWN; grid.values[0].len()]; grid.values[1].len()];
     while !cells.is_empty() {

@@ -48,7 +48,7 @@ fn steady_point_at_level(model: &Model, critical: &Critical, parameter: usize, l
     let (parameters, slider) = (critical.steady.parameters(), &model.parameters()[parameter]);
     let value = parameters[parameter];
     let reach = REACH * if value == 0.0 { slider.max - slider.min } else { value.abs() };
-    let sweep = Sweep { model, parameter, range: [value - reach, value + reach], longest: STEP };
+    let sweep = Sweep { longest: STEP, ..Sweep::new(model, parameter, [value - reach, value + reach]) };
     let found = [-1.0, 1.0].into_iter().find_map(|side: f64| {
         let beside = with(parameters, parameter, value + side * STANDOFF * reach);
         let start = carried(model, &critical.steady, &beside, level).ok()?;

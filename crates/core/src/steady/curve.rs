@@ -1,4 +1,4 @@
-//! Hopf, Neimark-Sacker, fold and flip points followed in two parameters.
+//! Hopf, Neimark-Sacker, fold, flip and branch points followed in two parameters.
 //!
 //! The equilibrium's equations are joined by the defect of the bordered characteristic matrix, which is zero where
 //! the root is. The unknowns are the signals, the two parameters and, if the root oscillates, its frequency.
@@ -8,6 +8,7 @@ use super::bifurcation::{Critical, Criticality, Kind, l1_divisor};
 use super::crossing::{BUDGET, Reading, crossings};
 use super::equilibria::Equilibria;
 use super::normal_form::Mode;
+use super::pin::Pin;
 use super::spectrum::Characteristic;
 use crate::continuation::{Bound, End, Pace, Path, Problem, Solved, Station, Step};
 use crate::continuation::{correct, follow, solve_bordered, unit};
@@ -92,6 +93,8 @@ struct Locus<'a> {
     /// The place of the first parameter among the unknowns, and the bounds of both.
     first: usize,
     ranges: [[f64; 2]; 2],
+    /// On a curve of branch points, what keeps the equilibrium on one of the two branches.
+    pin: Option<Pin>,
     way: Way,
 }
 
@@ -121,6 +124,9 @@ impl Problem for Locus<'_> {
 
     fn newton(&self, y: &[f64], start: &[f64], direction: &[f64], near: &Point) -> Result<(Point, Option<Solved>)> {
         let (steady, mut residual, mut jacobian) = self.equilibria.evaluate(y, &near.0)?;
+        if let Some(pin) = &self.pin {
+            pin.impose(&steady, &mut residual, &mut jacobian);
+        }
         let root = if self.oscillates() { imaginary(y[self.first + 2]) } else { self.root };
         let mode =
             Mode::new(&steady, root, Some(&near.1)).ok_or_else(|| Error::new("The root is no longer simple."))?;
@@ -192,6 +198,9 @@ impl Path for Locus<'_> {
     fn read(&self, station: &Station<Point>) -> std::result::Result<Self::Reading, End> {
         let (y, (steady, mode)) = (&station.y[self.first..], &station.point);
         let is_within = self.ranges.iter().zip(y).all(|([lo, hi], value)| (lo..=hi).contains(&value));
+        if let Some(pin) = &self.pin {
+            pin.check(steady)?;
+        }
         if !is_within || self.frequencies().is_some_and(|ends| ends.contains(&y[2])) {
             return Ok(None);
         }
@@ -258,7 +267,7 @@ impl Locus<'_> {
                 (Kind::Cusp, |(steady, mode)| mode.curvature(steady)),
                 (Kind::BogdanovTakens, |(_, mode)| mode.slope.re),
             ],
-            Kind::Flip => &[],
+            Kind::Flip | Kind::Branch => &[],
             _ => &[(Kind::GeneralisedHopf, |(steady, mode)| mode.lyapunov_test(steady))],
         }
     }
@@ -279,7 +288,7 @@ impl Locus<'_> {
         for crossing in crossed {
             let is_flip = crossing.root.im > 0.0 && Characteristic::new(&crossing.steady).is_real(crossing.root);
             let kind = match (self.oscillates(), crossing.root.im > 0.0) {
-                _ if is_flip || self.kind == Kind::Flip || crossing.is_multiple => continue,
+                _ if is_flip || matches!(self.kind, Kind::Flip | Kind::Branch) || crossing.is_multiple => continue,
                 (true, true) => Kind::HopfHopf,
                 (true, false) | (false, true) => Kind::ZeroHopf,
                 (false, false) => continue,
@@ -339,8 +348,9 @@ pub fn curve(model: &Model, critical: &Critical, pair: [usize; 2], ranges: [[f64
     let equilibria = Equilibria::new(model, steady, free);
     let mut y = equilibria.unknowns(steady);
     y.extend(critical.oscillates().then_some(critical.root.im));
-    let mut locus = Locus { equilibria, kind, root: critical.root, first, ranges, way: Way::new() };
     let mode = critical.mode().ok_or_else(|| Error::new("No curve can be followed from a multiple root."))?;
+    let pin = (kind == Kind::Branch).then(|| Pin::new(critical, &mode));
+    let mut locus = Locus { equilibria, kind, root: critical.root, first, ranges, pin, way: Way::new() };
     let near = (steady.clone(), mode);
     let holding = |unknown: usize| {
         let mut station = correct(&locus, y.clone(), &unit(y.len(), unknown), &near).ok()?;

@@ -8,6 +8,8 @@ use crate::numerics::linear::Matrix;
 
 /// A signal's size is at least what this share of a parameter's range would move it by, as far as that is linear.
 const SWEEP: f64 = 0.1;
+/// A movement below this share of a size may be rounding error.
+const LEAST_MOVE: f64 = 1e-10;
 
 /// Equilibria whose unknowns are the signals and then some parameters.
 pub struct Equilibria<'a> {
@@ -19,16 +21,21 @@ pub struct Equilibria<'a> {
 
 impl<'a> Equilibria<'a> {
     pub fn new(model: &'a Model, start: &Steady, free: Vec<(usize, f64)>) -> Self {
-        let mut hints = start.sizes.to_vec();
+        let mut moves = vec![0.0f64; start.size()];
         for &(parameter, width) in &free {
             let speeds = start.sensitivity(parameter).into_iter().flatten();
-            for (hint, speed) in hints.iter_mut().zip(speeds).take(start.system.outer()) {
-                *hint = hint.max(SWEEP * width * speed.abs());
+            for (distance, speed) in moves.iter_mut().zip(speeds).take(start.system.outer()) {
+                *distance = distance.max(SWEEP * width * speed.abs());
             }
         }
+        // The size of a signal that only happens to start at zero is a guess, which its movement improves on.
+        let is_guessed =
+            |signal: usize| start.signals[signal] == 0.0 && moves[signal] > LEAST_MOVE * start.sizes[signal];
+        let own = |signal: usize| if is_guessed(signal) { 0.0 } else { start.sizes[signal] };
+        let hints: Vec<f64> = (0..start.size()).map(|signal| own(signal).max(moves[signal])).collect();
         let mut measured = start.clone();
         measured.measure(&hints);
-        let sizes = measured.sizes.iter().zip(start.sizes.iter()).map(|(swept, own)| swept.max(*own)).collect();
+        let sizes = (0..start.size()).map(|signal| measured.sizes[signal].max(own(signal))).collect();
         Equilibria { model, free, sizes }
     }
 

@@ -5,8 +5,12 @@
 //! ψ·B(w, w) + 2α·ψ·B(t, w) = 0 (Keller's algebraic branching equation).
 
 use super::Steady;
+use super::bifurcation::Kind;
+use super::branch::{MOST_BRANCHES, Stretch, Sweep};
+use super::crossing::Reading;
 use super::equilibria::Equilibria;
 use crate::continuation::{Problem, Station, correct, normalised};
+use crate::language::print::rounded;
 use crate::numerics::linear::Matrix;
 use crate::numerics::{dot, largest, moved, norm, scattered};
 
@@ -16,9 +20,6 @@ const DIFFERENCE_STEP: f64 = 1e-4;
 const OFFSET: f64 = 1e-7;
 /// The distances from the branch point at which a first point is tried for.
 const DEPARTURES: [f64; 3] = [1e-4, 1e-3, 1e-5];
-/// Branch points within this share of the parameter's range, and the next of the signals' sizes, are one.
-const SAME_VALUE: f64 = 1e-5;
-const SAME_STATE: f64 = 1e-3;
 
 /// A branch point, and the way that a branch went through it.
 #[derive(Clone)]
@@ -28,16 +29,6 @@ pub struct Fork {
 }
 
 impl Fork {
-    pub fn is_at(&self, theirs: &Steady, parameter: usize, width: f64) -> bool {
-        let ours = &self.steady;
-        let agrees = |signal: usize| {
-            (ours.signals[signal] - theirs.signals[signal]).abs()
-                <= SAME_STATE * ours.sizes[signal].max(theirs.sizes[signal])
-        };
-        let is_at_value = (ours.parameters()[parameter] - theirs.parameters()[parameter]).abs() <= SAME_VALUE * width;
-        is_at_value && (0..ours.system.outer()).all(agrees)
-    }
-
     /// The direction of the branch that crosses.
     fn crossing_direction(&self, problem: &Equilibria) -> Option<Vec<f64>> {
         let y = problem.unknowns(&self.steady);
@@ -78,5 +69,62 @@ impl Fork {
                 (miss < 0.5 * distance).then_some(station)
             })
         })
+    }
+}
+
+impl Sweep<'_> {
+    /// The branch that crosses at a branch point, both ways.
+    fn across(&self, fork: &Fork) -> Stretch {
+        let equilibria = self.equilibria(&fork.steady);
+        let way = |start: Option<Station<Steady>>| {
+            let mut stretch = Stretch::default();
+            let is_within = |start: &Station<Steady>| {
+                (self.range[0]..=self.range[1]).contains(&start.y[fork.steady.size()]) && self.allows(&start.point)
+            };
+            let Some(start) = start.filter(is_within) else { return stretch };
+            stretch
+                .points
+                .push(self.mark(&fork.steady, Reading::new(&start.point, None).is_ok_and(|near| near.is_stable())));
+            let leg = self.leg_from(&equilibria, start, &mut stretch);
+            self.finish(leg, stretch)
+        };
+        let [back, on] = fork.departures(&equilibria);
+        // A diagram has searches too, which find the branches that cannot be switched to.
+        if back.is_none() && on.is_none() && self.floors.is_none() {
+            let (name, value) =
+                (&self.model.parameters()[self.parameter].name, fork.steady.parameters()[self.parameter]);
+            let stopped = format!("No single branch could be found that crosses at {name} = {}.", rounded(value));
+            return Stretch { stopped: Some(stopped), ..Default::default() };
+        }
+        let onward = way(on);
+        let mut whole = if onward.is_closed { onward } else { way(back).joined(onward) };
+        whole.forks.push(fork.clone());
+        whole
+    }
+
+    /// Whether one of `stretches` has a branch point there.
+    fn has_met(&self, stretches: &[Stretch], steady: &Steady) -> bool {
+        stretches
+            .iter()
+            .flat_map(|stretch| &stretch.forks)
+            .any(|fork| fork.steady.is_beside(steady, self.parameter, self.width()))
+    }
+
+    /// Adds the branch that crosses at each branch point which only one of `stretches` has passed, and so on from those.
+    pub fn add_crossing(&self, stretches: &mut Vec<Stretch>, from: usize) {
+        let mut index = from;
+        while let Some(stretch) = stretches.get(index) {
+            for fork in stretch.forks.clone() {
+                let meets = |other: &&Stretch| self.has_met(std::slice::from_ref(other), &fork.steady);
+                if stretches.len() < MOST_BRANCHES && stretches.iter().filter(meets).count() < 2 {
+                    let mut crossing = self.across(&fork);
+                    crossing
+                        .special
+                        .retain(|point| point.kind != Kind::Branch || !self.has_met(stretches, &point.steady));
+                    stretches.push(crossing);
+                }
+            }
+            index += 1;
+        }
     }
 }

@@ -68,7 +68,8 @@ pub fn nearest(model: &Model, guess: &Guess, parameter: usize, kinds: &[Kind]) -
         return Err(degenerate_start());
     }
     loop {
-        let sweep = Sweep { model, parameter, range: [value - reach, value + reach], longest: 2.0 * LONGEST_STEP };
+        let sweep =
+            Sweep { longest: 2.0 * LONGEST_STEP, ..Sweep::new(model, parameter, [value - reach, value + reach]) };
         let stretch = sweep.through(&start);
         let wanted = stretch.special.into_iter().filter(|point| kinds.contains(&point.kind));
         if let Some(point) = least_by(wanted, |point| (point.steady.parameters()[parameter] - value).abs()) {

@@ -38,7 +38,7 @@ fn noise_weights(steady: &Steady) -> Vec<Vec<C64>> {
 /// positive frequencies (for a map, up to ½) is the variance.
 pub fn predicted_spectrum(model: &Model, options: &Options) -> Result<Vec<f64>> {
     let (guess, frequencies) = (Guess::read(model, options)?, required(&options.values, "values")?);
-    let output = options.variable.as_ref().map_or(Ok(0), |name| model.output_index(name))?;
+    let output = model.variable(options)?;
     if model.equations().noises.is_empty() {
         return Err(Error::new("This model has no noise, so its linearisation predicts no spectrum."));
     }

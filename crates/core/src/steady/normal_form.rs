@@ -69,7 +69,7 @@ impl Mode {
 
     /// p times the derivative of the right-hand sides along `directions`.
     fn form(&self, steady: &Steady, directions: &[&[C64]]) -> C64 {
-        product(&self.p, &steady.system.derivatives().at_equilibrium().multilinear(&steady.point, directions))
+        product(&self.p, &steady.system.derivatives().at_equilibrium().multilinear(steady.smooth_point(), directions))
     }
 
     /// −p·(∂Δ)·q when the point moves along `direction` and the kernels change by `changes`.

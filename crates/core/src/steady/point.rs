@@ -9,13 +9,16 @@ use crate::model::derivatives::EXPANSION;
 use crate::model::kernel::{Change, Kernel};
 use crate::model::system::System;
 use crate::numerics::linear::{Factors, Matrix, Number};
-use crate::numerics::{C64, largest, real, with};
+use crate::numerics::{C64, all_finite, largest, real, with};
 use std::sync::Arc;
 
 /// Two sides of a switch that agree to this share of their terms are equal.
 const ON_SWITCH: f64 = 1e-10;
 /// The relative step of the central difference for a stock at t = 0, which is an integral over the history.
 const STOCK_STEP: f64 = 1e-5;
+/// A slope has a limit at zero if it agrees to the next share at these two heights.
+const ABOVE_ZERO: [f64; 2] = [1e-120, 1e-240];
+const SAME_SLOPE: f64 = 1e-6;
 
 /// Constant signals at given parameters. It is an equilibrium once it has settled.
 #[derive(Clone)]
@@ -32,6 +35,8 @@ pub struct Steady {
     gains: Vec<f64>,
     /// The right-hand sides, the outputs, and the derivatives of `Derivatives::pattern`.
     values: Vec<f64>,
+    /// The point with its zeros raised a little, where the slopes had to be taken from there.
+    above_zero: Option<Vec<f64>>,
     scratch: Vec<[f64; 1]>,
 }
 
@@ -89,6 +94,7 @@ impl Steady {
             point,
             gains: Vec::new(),
             values: vec![0.0; derivatives.first.tape.output_count()],
+            above_zero: None,
             scratch: Vec::new(),
         };
         steady.gains = (0..steady.kernels.len()).map(|tap| steady.response(tap).gain()).collect();
@@ -150,6 +156,42 @@ impl Steady {
             }
         }
         derivatives.first.run(self.point.as_chunks().0, self.values.as_chunks_mut().0, &mut self.scratch);
+        self.above_zero = None;
+        if self.slopes().iter().any(|slope| slope.is_nan()) && all_finite(self.rights()) {
+            self.take_slopes_from_above();
+        }
+    }
+
+    /// At N = 0 the product rule gives the slope of N·√N as 0·∞. Where the slopes have a limit as the zeros are
+    /// approached from above, this takes it.
+    fn take_slopes_from_above(&mut self) {
+        let (first, taps) =
+            (self.values.len() - self.slopes().len(), self.parameters().len()..self.system.place(Input::Time));
+        let [(_, far), (point, near)] = ABOVE_ZERO.map(|height| {
+            let mut point = self.point.clone();
+            point[taps.clone()].iter_mut().filter(|tap| **tap == 0.0).for_each(|tap| *tap = height);
+            let slopes = self.system.derivatives().first.tape.evaluate(&point).split_off(first);
+            (point, slopes)
+        });
+        let limit = |(far, near): (&f64, &f64)| match (far - near).abs() <= SAME_SLOPE * near.abs() {
+            true => *near,
+            false if near.abs() < SAME_SLOPE * far.abs() => 0.0,
+            false => f64::NAN,
+        };
+        let limits: Vec<f64> = far.iter().zip(&near).map(limit).collect();
+        if self.slopes().iter().zip(&limits).all(|(slope, limit)| !slope.is_nan() || limit.is_finite()) {
+            self.values[first..]
+                .iter_mut()
+                .zip(limits)
+                .filter(|pair| pair.0.is_nan())
+                .for_each(|(slope, limit)| *slope = limit);
+            self.above_zero = Some(point);
+        }
+    }
+
+    /// The point at which derivatives can be taken.
+    pub fn smooth_point(&self) -> &[f64] {
+        self.above_zero.as_ref().unwrap_or(&self.point)
     }
 
     pub fn size(&self) -> usize {
@@ -320,8 +362,11 @@ impl Steady {
     /// The residual's derivative by one parameter.
     pub fn by_parameter(&self, parameter: usize) -> Vec<f64> {
         let direction = self.parameter_direction(parameter, &self.kernel_changes(parameter));
-        let mut rows = self.system.derivatives().directional(&self.point, &direction);
+        let mut rows = self.system.derivatives().directional(self.smooth_point(), &direction);
         rows.truncate(self.size());
+        if self.above_zero.is_some() {
+            rows.iter_mut().filter(|row| row.abs() < ABOVE_ZERO[0]).for_each(|row| *row = 0.0);
+        }
         rows
     }
 

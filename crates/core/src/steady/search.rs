@@ -135,6 +135,19 @@ impl Steady {
         }
     }
 
+    /// Sets these states to zero, and a density with its births.
+    pub(super) fn remove(&mut self, absent: &[usize]) {
+        let (system, mut signals) = (self.system.clone(), self.signals.clone());
+        for element in &system.elements {
+            if absent.contains(&system.equations.densities[element.density].births) {
+                signals[element.first..][..system.mesh.nodes].fill(0.0);
+            }
+        }
+        absent.iter().for_each(|&state| signals[state] = 0.0);
+        self.set_signals(&signals);
+        self.complete_hidden();
+    }
+
     /// One such step, in shares of `scales`.
     fn step_to(&self, pins: &Pins, scales: &[f64]) -> Option<Vec<f64>> {
         let (mut matrix, mut right) = (self.at_rest(), self.residual());

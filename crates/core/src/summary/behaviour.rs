@@ -38,8 +38,8 @@ const LONGEST_PATTERN: usize = 32;
 #[serde(rename_all = "camelCase")]
 pub struct Behaviour {
     pub regime: &'static str,
-    min: f64,
-    max: f64,
+    pub min: f64,
+    pub max: f64,
     period: f64,
     /// NaN unless the model is forced, and periodically.
     pub forcing_period: f64,
@@ -51,8 +51,13 @@ pub struct Behaviour {
     lists_all: bool,
     /// The values at whole periods of the forcing.
     strobe: Vec<f64>,
-    stopped: Option<Stop>,
+    pub stopped: Option<Stop>,
     warning: Option<String>,
+    /// The level of the discretisation, and every signal at the end if the run has come to rest.
+    #[serde(skip)]
+    pub level: usize,
+    #[serde(skip)]
+    pub rest: Vec<f64>,
 }
 
 /// One watch of the run.
@@ -87,7 +92,7 @@ impl Watch {
         let last = (window[1] / period).floor();
         let first = (window[0] / period).ceil().max(last - MOST_PERIODS);
         let times: Vec<f64> = (0..(last - first + 1.0) as usize).map(|count| (first + count as f64) * period).collect();
-        let variable = options.variable.as_ref().map_or(Ok(0), |name| model.output_index(name))?;
+        let variable = model.variable(options)?;
         let parameters = model.parameter_values(options)?;
         let mut run = Single::of(model, &parameters, level, Purpose::default(), relative(STROBE_TOLERANCE))?;
         run.lane().aim(window[1], 1.0);
@@ -103,14 +108,10 @@ impl Watch {
         self.window[1] - self.window[0]
     }
 
-    /// The largest exponent and its error, or NaN.
+    /// The largest exponent and its error, or NaN unless the run is irregular.
     fn exponent(&self, model: &Model, options: &Options, level: usize) -> (f64, f64) {
-        // Over whole periods a cycle's exponent is zero; over any other stretch it is off by a little.
-        let period = self.seen.verdict.period;
-        let whole = Some((self.length() / period).floor() * period).filter(|&whole| whole > 0.0);
-        let window = [self.window[0], self.window[0] + whole.unwrap_or(self.length())];
-        let applies = self.seen.stopped.is_none() && model.check_continuous().is_ok();
-        let spectrum = applies.then(|| model.spectrum(options, 1, window, level).ok()).flatten();
+        let applies = self.seen.verdict.regime == Regime::Aperiodic && model.check_continuous().is_ok();
+        let spectrum = applies.then(|| model.spectrum(options, 1, self.window, level).ok()).flatten();
         spectrum.map_or((f64::NAN, f64::NAN), |spectrum| (spectrum.exponents[0], spectrum.error))
     }
 }
@@ -155,6 +156,8 @@ pub fn behaviour(model: &Model, options: &Options) -> Result<Behaviour> {
         maxima: maxima.map(|extremum| extremum.value).collect(),
         lists_all: seen.watcher.takes_all,
         strobe,
+        level: resolution.level,
+        rest: seen.signals,
         stopped: seen.stopped,
         warning: resolution.warning.or(seen.warning),
     })

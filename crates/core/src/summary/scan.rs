@@ -71,7 +71,7 @@ fn watch(options: &Options, window: [f64; 2], share: f64) -> Result<Watch> {
 
 impl Model {
     fn watching(&self, options: &Options) -> Result<Purpose> {
-        let output = options.variable.as_ref().map_or(Ok(0), |name| self.output_index(name))?;
+        let output = self.variable(options)?;
         Ok(Purpose { watch: Some(output), inner: true, ..Default::default() })
     }
 

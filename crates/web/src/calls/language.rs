@@ -8,6 +8,7 @@ pub fn find(name: &str) -> Option<Call> {
     Some(match name {
         "parameters" => |model, _| plain(&model.parameters()),
         "outline" => |model, _| plain(&views::outline(model)),
+        "populations" => |model, _| plain(&model.populations()),
         "notes" => |model, _| plain(&model.notes()),
         _ => return None,
     })

@@ -7,6 +7,7 @@ mod orbits;
 mod pictures;
 mod runs;
 mod steady;
+mod summary;
 
 use hopflab_core::Model;
 use js_sys::Object;
@@ -62,7 +63,16 @@ pub fn call(text: &str, name: &str, options: JsValue) -> Result<JsValue, JsValue
         return language::undefined_names(text);
     }
     let model = model(text)?;
-    let areas = [runs::find, steady::find, orbits::find, kernels::find, language::find, data::find, pictures::find];
+    let areas = [
+        runs::find,
+        steady::find,
+        orbits::find,
+        kernels::find,
+        language::find,
+        data::find,
+        pictures::find,
+        summary::find,
+    ];
     let call = areas.iter().find_map(|find| find(name));
     call.ok_or_else(|| JsError::new(&format!("There is no call `{name}`.")))?(&model, &options)
 }

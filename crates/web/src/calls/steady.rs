@@ -15,7 +15,7 @@ pub fn find(name: &str) -> Option<Call> {
         "characteristic" => |model, options| answer(views::characteristic(model, &read(options)?)),
         "lag" => |model, options| answer(views::lag(model, &read(options)?)),
         "scales" => |model, options| answer(views::scales(model, &read(options)?)),
-        "branches" => |model, options| answer(views::branches(model, &read(options)?)),
+        "diagram" => |model, options| answer(model.diagram(&read(options)?)),
         "predictedSpectrum" => |model, options| answer(views::predicted_spectrum(model, &read(options)?)),
         _ => return None,
     })

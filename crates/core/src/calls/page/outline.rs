@@ -19,7 +19,6 @@ pub struct Outline {
     parameters: Vec<Slider>,
     equations: Vec<Equation>,
     notes: Vec<String>,
-    primary: Option<String>,
     missing_starts: Vec<MissingStart>,
     noises: Vec<String>,
     has_kernels: bool,
@@ -81,7 +80,6 @@ pub fn outline(model: &Model) -> Outline {
         notes: equations.notes.clone(),
         missing_starts: starts::missing(equations, model.statements()),
         noises: equations.noises.clone(),
-        primary: primary(equations, &parameters),
         has_kernels: has_tap(Window::is_memory),
         has_delays: has_tap(|window| *window != Window::Present),
         has_varying_delays: has_tap(|window| matches!(window, Window::Varying { .. })),
@@ -160,18 +158,4 @@ fn sliders(model: &Model) -> Vec<Slider> {
         })
     };
     equations.parameters.iter().enumerate().filter_map(slider).collect()
-}
-
-/// A range in the text shows what the author means to vary. Failing that, a delay is the likeliest.
-fn primary(equations: &Equations, sliders: &[Slider]) -> Option<String> {
-    let lengths = equations.taps.iter().flat_map(|tap| match tap.window {
-        Window::Varying { delay, .. } => vec![delay],
-        _ => tap.window.numbers(),
-    });
-    let lags = equations.graph.inputs(&lengths.collect::<Vec<_>>());
-    let rank = |(index, slider): &(usize, &Slider)| {
-        let has_range = slider.range_at[0] < slider.range_at[1];
-        (slider.step > 0.0, !has_range, !has_range && !lags.contains(&Input::Parameter(*index)))
-    };
-    sliders.iter().enumerate().min_by_key(rank).map(|entry| entry.1.name.clone())
 }

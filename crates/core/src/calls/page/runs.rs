@@ -32,7 +32,7 @@ pub struct PowerSpectrum {
 /// The power spectrum of `variable` after the transient. `duration` is the length of one periodogram.
 pub fn spectrum(model: &Model, options: &Options) -> Result<PowerSpectrum> {
     let (parameters, discrete) = (model.parameter_values(options)?, model.equations().discrete);
-    let output = options.variable.as_ref().map_or(Ok(0), |name| model.output_index(name))?;
+    let output = model.variable(options)?;
     let [from, to] = model.window(options, &parameters, 1.0)?;
     let resolution = settled_resolution(model, &parameters, 1e-5)?;
     let mut run =

@@ -107,6 +107,8 @@ fn peel(rows: &mut Vec<(usize, Entries)>) {
 pub struct Balance {
     pub signal: usize,
     pub weights: Vec<(usize, Id)>,
+    /// What is in transit through the delays is part of the sum.
+    pub has_stocks: bool,
 }
 
 /// The balances among `sums`, which come with their signals. No balance gives weight to another's signal.
@@ -133,7 +135,7 @@ pub fn balances(graph: &mut Graph, sums: &[(usize, &Sum)], generic: &[f64]) -> V
             Some((&column, _)) => pivots.push((column, row)),
             None => {
                 let weights = row.weights.iter().map(|(&signal, entry)| (signal, simplified(graph, entry.id, generic)));
-                found.push(Balance { signal, weights: weights.collect() });
+                found.push(Balance { signal, weights: weights.collect(), has_stocks: true });
             }
         }
     }

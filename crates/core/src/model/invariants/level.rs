@@ -81,7 +81,7 @@ fn stocks_in<'a>(
 ) -> Vec<(usize, &'a Product, Id)> {
     let Equations { graph, taps, .. } = equations;
     let mut stocks: Vec<(usize, &Product, Id)> = Vec::new();
-    for &(signal, weight) in &balance.weights {
+    for &(signal, weight) in balance.weights.iter().filter(|_| balance.has_stocks) {
         for transit in &flows[signal].transits {
             let part = graph.multiply(weight, transit.coefficient);
             let window = &taps[transit.tap].window;

@@ -11,6 +11,7 @@ mod balance;
 mod expansion;
 mod flows;
 mod level;
+pub mod shares;
 mod stock;
 mod words;
 
@@ -22,11 +23,12 @@ use super::{MESHES_KEPT, Model};
 use crate::cache::Cache;
 use crate::equations::{Equations, Law, Window};
 use crate::error::Result;
-use crate::expression::{Id, Tape, ZERO};
+use crate::expression::{Graph, Id, Tape, ZERO};
 use crate::numerics::sort_by_key;
 use balance::{Balance, balances, generic};
 use expansion::Sum;
 use flows::{Flows, flows, taps_in};
+use shares::Shares;
 use std::sync::Arc;
 
 /// A formula kernel whose mass is this close to 1 passes on all that enters it.
@@ -105,6 +107,14 @@ fn precedence(equations: &Equations, is_idle: &[bool], generic: &[f64]) -> Vec<u
     order
 }
 
+/// Shares as a balance, which falls to the last of them in the `order` of elimination.
+fn balance_of(graph: &mut Graph, shares: &Shares, order: &[usize]) -> Balance {
+    let last = order.iter().rev().find_map(|&signal| shares.iter().find(|share| share.0 == signal));
+    let &(signal, own) = last.unwrap_or(&shares[0]);
+    let weights = shares.iter().map(|&(state, weight)| (state, graph.constant(weight / own))).collect();
+    Balance { signal, weights, has_stocks: false }
+}
+
 /// The idle states that no balance ties to the others, and the idle signals that depend on them.
 fn counting(equations: &Equations, is_idle: &[bool], sources: &[Vec<usize>], balances: &[Balance]) -> Vec<bool> {
     let is_state = |signal: usize| equations.signals[signal].law != Law::Algebraic;
@@ -151,8 +161,13 @@ impl Analysed {
         let sources = sources(&equations, &flows);
         let is_idle = idle(&equations, &sources);
         let order = precedence(&equations, &is_idle, &generic);
-        let sums: Vec<(usize, &Sum)> = order.into_iter().map(|signal| (signal, &flows[signal].sum)).collect();
+        let sums: Vec<(usize, &Sum)> = order.iter().map(|&signal| (signal, &flows[signal].sum)).collect();
         let mut balances = balances(&mut equations.graph, &sums, &generic);
+        for shares in &model.0.shares {
+            let balance = balance_of(&mut equations.graph, shares, &order);
+            let overlaps = |other: &Balance| other.weights.iter().any(|at| shares.iter().any(|share| share.0 == at.0));
+            balances.extend((!balances.iter().any(overlaps)).then_some(balance));
+        }
         let counts = counting(&equations, &is_idle, &sources, &balances);
         balances.retain(|balance| equations.signals[balance.signal].law != Law::Algebraic && !counts[balance.signal]);
         let counters: Vec<usize> = (0..equations.declared()).filter(|&signal| counts[signal]).collect();

@@ -132,7 +132,7 @@ fn the_branch_that_crosses_is_followed() {
 
 #[test]
 fn the_diagram_of_an_epidemic_has_both_branches() {
-    let branches = views::branches(&model(SIRS), &options().param("b").from(0.2).to(4.0)).unwrap();
+    let branches = model(SIRS).diagram(&options().param("b").from(0.2).to(4.0)).unwrap().branches;
     assert_eq!(branches.len(), 2);
     for point in branches.iter().flat_map(|branch| &branch.points).filter(|point| (point.value - 1.0).abs() > 1e-6) {
         let is_free = point.state["I"].abs() < 1e-12;

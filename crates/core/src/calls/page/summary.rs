@@ -1,0 +1,29 @@
+//! The options of the calls behind the verdict and the diagram.
+
+use crate::calls::bifurcations::range;
+use crate::error::Result;
+use crate::model::Model;
+use crate::options::Options;
+use crate::steady::search::{Guess, equilibrium_near};
+use crate::summary::landmark::Axis;
+use crate::summary::outlook::{self, Threshold};
+use crate::summary::overview::{self, Overview};
+
+/// The options `params`, `param`, `from`, `to`, `variable` and `negative`.
+fn axis(model: &Model, options: &Options) -> Result<Axis> {
+    let (parameter, range) = range(model, options)?;
+    let axis = Axis::new(model, &model.parameter_values(options)?, parameter, range, model.variable(options)?);
+    Ok(Axis { negative: options.negative == Some(true), ..axis })
+}
+
+/// The diagram, with `count` runs.
+pub fn overview(model: &Model, options: &Options) -> Result<Overview> {
+    overview::overview(model, options, &axis(model, options)?, options.count.unwrap_or(0))
+}
+
+/// The changes along `param` that are next to the equilibrium `near`.
+pub fn thresholds(model: &Model, options: &Options) -> Result<Vec<Threshold>> {
+    let (axis, guess) = (axis(model, options)?, Guess::read(model, options)?);
+    let steady = equilibrium_near(model, &guess).ok();
+    outlook::thresholds(model, &axis, guess.parameters[axis.parameter], steady.as_ref())
+}
