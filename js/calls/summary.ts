@@ -102,6 +102,8 @@ export interface SummaryCalls {
   thresholds: Call<AxisOptions & T.NearOptions, Threshold[]>;
   /** With a first pass of `count` runs. */
   overview: Call<AxisOptions & { count?: number; seed?: number }, Overview>;
+  /** As `scan`, with less work for each run. */
+  sketch: Call<T.ScanOptions, T.Scan>;
 }
 
 const axis = ["param", "from", "to", "variable", ["negative", flag]] as const;
@@ -111,4 +113,5 @@ export const summaryOptions: Accepted<SummaryCalls> = {
   fate: ["variable", "until"],
   thresholds: [...axis, "near"],
   overview: [...axis, "count", "seed"],
+  sketch: ["param", "values", "variable", "transient", "duration", "seed"],
 };

@@ -87,9 +87,11 @@ export const survey: Recipe<{ axis: ReturnType<typeof axisOf>; seed?: number; zo
     const overview = await work
       .run("overview", { ...axis, seed, count: firstRuns })
       .finally(() => clearTimeout(waiting));
-    const cost = (performance.now() - began) / firstRuns;
+    const cost = (performance.now() - began) / Math.max(1, overview.runs?.values.length ?? 0);
     let result = overview.runs ? withScan({ ...bare, overview }, overview.runs) : bare;
     work.show(result, 0);
+    // A large model is run only where it has no stable equilibrium.
+    if (result.runs.length < 2) return result;
     if (work.previous) await work.rest();
 
     const budget = result.runs.some(({ regime }) => regime === "aperiodic") ? chaoticBudget : usualBudget;
@@ -108,7 +110,7 @@ export const survey: Recipe<{ axis: ReturnType<typeof axisOf>; seed?: number; zo
     };
     let done = 0;
     await inLanes(inChunks(values, lanes * Math.ceil(5 / cost)), async (chunk) => {
-      const scan = await work.run("scan", { ...options, values: chunk });
+      const scan = await work.run("sketch", { ...options, values: chunk });
       result = withScan(result, scan);
       done += chunk.length;
       work.show(result, done / values.length);

@@ -77,7 +77,8 @@ function courseInWords(scene: Scene, { subject, fate: { course, behaviour } }: F
     case "settles": {
       const losers = course.losers.slice(0, 4).map((name) => labelOf(scene, name));
       const rest = losers.length > 0 ? `, and ${listed(losers)} ${losers.length > 1 ? "die" : "dies"} out` : "";
-      return `${who} ${course.isSlow ? "slowly " : ""}settles at ${level(scene, subject, course.level)}${rest}`;
+      const verb = course.level === scene.model.start[subject] && !rest ? "ends where it starts," : course.isSlow ? "slowly settles" : "settles";
+      return `${who} ${verb} at ${level(scene, subject, course.level)}${rest}`;
     }
     case "dies-out": {
       const { peak, decay, survivor } = course;
@@ -114,7 +115,7 @@ function pathsInWords(scene: Scene, subject: string, { runs, until, groups }: Pa
     const part = share === 1 ? `all ${runs} paths` : `${percent(share, 2)}${index === 0 ? ` of ${runs} paths` : ""}`;
     const span = `between ${number(low, 3)} and ${number(high, 3)}`;
     if (outcome === "died-out") return `has all but died out in ${part}`;
-    if (outcome === "near") return `is near ${number(level, 3)} in ${part}`;
+    if (outcome === "near") return `${level === 0 ? "has fallen towards 0" : `keeps round ${number(level, 3)}`} in ${part}`;
     if (outcome === "stopped") return `has stopped, mostly at ${number(level, 3)}, in ${part}`;
     return `is ${span} in 90% of ${share === 1 ? `${runs} paths` : "the others"}`;
   });
@@ -146,10 +147,11 @@ const changes: Record<Landmark["meaning"], [string, string]> = {
 };
 
 function thresholdsInWords(scene: Scene, thresholds: Threshold[]): string | undefined {
-  const clauses = thresholds.map(({ landmark: { point, meaning, side, who }, isUndone }, index) => {
-    const subject = who === thresholds[index - 1]?.landmark.who ? "" : `${labelOf(scene, who)} `;
-    const beyond = (side === "above") === isUndone ? "below" : "above";
-    return `${subject}${changes[meaning][Number(isUndone)]} ${beyond} ${thresholdValue(scene, point.value, 4)}`;
+  const verbs = thresholds.map(({ landmark, isUndone }) => changes[landmark.meaning][Number(isUndone)]);
+  const clauses = thresholds.map(({ landmark: { point, side, who }, isUndone }, index) => {
+    const place = `${(side === "above") === isUndone ? "below" : "above"} ${thresholdValue(scene, point.value, 4)}`;
+    if (who !== thresholds[index - 1]?.landmark.who) return `${labelOf(scene, who)} ${verbs[index]} ${place}`;
+    return verbs[index] === verbs[index - 1] ? place : `${verbs[index]} ${place}`;
   });
   return clauses.length > 0 ? `${clauses.join(", and ")}.` : undefined;
 }

@@ -33,6 +33,9 @@ macro_rules! options {
             pub(crate) count: Option<usize>,
             pub(crate) samples: Option<usize>,
             pub(crate) doublings: usize,
+            /// Set only for the page's diagram: see `Watch::is_sketch`.
+            #[serde(skip)]
+            pub(crate) sketch: bool,
             pub(crate) seed: u32,
             pub(crate) runs: Option<usize>,
             pub(crate) data: BTreeMap<String, Vec<Option<f64>>>,

@@ -58,9 +58,9 @@ impl Model {
         let (place, start) = seed(self, &grid, &guess)?;
         start.check_smooth()?;
         // An equilibrium that was asked for by `near` is kept wherever it goes.
-        let mut floors = Floors::new(self, &[start.parameters().to_vec()]);
+        let mut floors = Floors::at(self, start.parameters());
         if !guess.near.is_empty() || !floors.allow(&start) {
-            floors = Floors::new(self, &[]);
+            floors = Floors::new(self, &[], |_| false);
         }
         let counts = counts(self, &grid, &floors, place, start);
         let remarks = [

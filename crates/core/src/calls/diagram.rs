@@ -3,6 +3,7 @@
 use super::bifurcations::{Branch, range};
 use crate::error::Result;
 use crate::model::Model;
+use crate::model::populations::Sign;
 use crate::numerics::sort_by_key;
 use crate::options::Options;
 use crate::steady::bifurcation::Bifurcation;
@@ -42,7 +43,8 @@ impl Model {
     pub fn diagram(&self, options: &Options) -> Result<Diagram> {
         let guess = Guess::read(self, options)?;
         let (parameter, range) = range(self, options)?;
-        let found = branches(self, &guess, parameter, range, options.negative == Some(true))?;
+        let has_floor = if options.negative == Some(true) { |_| false } else { |sign| sign == Sign::Population };
+        let found = branches(self, &guess, parameter, range, has_floor)?;
         Ok(Diagram::of(self, &found, parameter))
     }
 }

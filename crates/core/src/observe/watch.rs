@@ -2,6 +2,7 @@
 
 use super::regime::{Regime, Verdict};
 use super::watcher::Watcher;
+use crate::numerics::largest;
 use crate::step::{Setup, Stepper, Stop, Tolerance};
 
 /// Keeps the settled extrema and periods of a model with delays within 1e-4. Most are off by about this much, and those
@@ -9,6 +10,11 @@ use crate::step::{Setup, Stepper, Stop, Tolerance};
 pub const DELAYED_RTOL: f64 = 5e-6;
 /// Ordinary equations may conserve a quantity, and then errors add up over the whole run. So they do in a count.
 const ORDINARY_RTOL: f64 = 1e-8;
+/// The steps of a run in a sketch, and the rounds of them between two looks at whether it has died out.
+const SKETCH_STEPS: usize = 100_000;
+const LOOK_ROUNDS: usize = 16;
+/// A state below this share of its start is gone. Much further down, products of states underflow.
+const GONE: f64 = 1e-80;
 
 #[derive(Clone, Copy)]
 pub struct Watch {
@@ -18,6 +24,8 @@ pub struct Watch {
     pub is_given: bool,
     /// Each run's share of the work limit.
     pub share: f64,
+    /// The runs are for a picture. Each has few steps, and ordinary equations are left once all their states are gone.
+    pub is_sketch: bool,
 }
 
 pub struct Observation {
@@ -29,6 +37,13 @@ pub struct Observation {
     pub signals: Vec<f64>,
     /// The watched signal has kept to one value, which is its peak.
     pub is_unmoved: bool,
+}
+
+/// The largest of a run's outputs and signals, where it has got to.
+fn size<const L: usize>(stepper: &mut Stepper<L>, index: usize) -> f64 {
+    let mut values = vec![0.0; stepper.flow().outputs.output_count()];
+    stepper.outputs(index, stepper.lanes[index].end, &mut values);
+    largest(values)
 }
 
 impl Watch {
@@ -50,6 +65,13 @@ impl Watch {
         stepper.lanes.iter_mut().for_each(|lane| lane.aim(to, self.share));
         // A map's step shows the value at its start.
         let end = to + f64::from(flow.discrete);
+        if self.is_sketch && !flow.discrete {
+            stepper.lanes.iter_mut().for_each(|lane| lane.work.allowed = lane.work.allowed.min(SKETCH_STEPS));
+        }
+        let may_vanish = self.is_sketch && !flow.discrete && flow.lookups.is_empty() && flow.assignments.is_empty();
+        let starts: Vec<f64> =
+            (0..watchers.len()).filter(|_| may_vanish).map(|index| size(&mut stepper, index)).collect();
+        let (mut is_gone, mut rounds) = ([false; L], 0);
         while stepper.lanes.iter().any(|lane| lane.is_running) {
             stepper.advance_watching(from, &mut |index, lane, segments, curves| {
                 let watcher = &mut watchers[index];
@@ -63,8 +85,25 @@ impl Watch {
                 }
             });
             stepper.lanes.iter_mut().for_each(|lane| lane.is_running &= lane.end < end);
+            rounds += 1;
+            for (index, start) in starts.iter().enumerate().filter(|_| rounds % LOOK_ROUNDS == 0) {
+                is_gone[index] |= stepper.lanes[index].is_running && size(&mut stepper, index) < GONE * start;
+                stepper.lanes[index].is_running &= !is_gone[index];
+            }
         }
-        let finish = |(index, watcher): (usize, Watcher)| {
+        let finish = |(index, mut watcher): (usize, Watcher)| {
+            if is_gone[index] {
+                (watcher.min, watcher.max) = (0.0, 0.0);
+                let verdict = Verdict { regime: Regime::Equilibrium, period: f64::NAN, extrema: vec![0.0] };
+                return Observation {
+                    watcher,
+                    verdict,
+                    stopped: None,
+                    warning: None,
+                    signals: Vec::new(),
+                    is_unmoved: true,
+                };
+            }
             let peak = stepper.accuracy().peak[flow.records[flow.watched]][index];
             let mut verdict = watcher.verdict(peak, relative);
             let lane = &mut stepper.lanes[index];

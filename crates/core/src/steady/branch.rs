@@ -240,15 +240,15 @@ impl Tracer<'_> {
                 is_multiple: false,
             }));
         }
-        special.retain(|point| point.is_genuine(ends));
+        let Sweep { parameter, range, .. } = self.sweep;
+        let checked = |point: Critical| {
+            Some(point.sharpened(parameter, self.sweep.width()).unwrap_or(point)).filter(|point| point.is_genuine(ends))
+        };
+        let mut special: Vec<Critical> = special.into_iter().filter_map(checked).collect();
         if special.iter().all(|point| point.root.im != 0.0) && !is_crowded {
-            special.extend(self.zero_of_determinant(step).filter(|point| point.is_genuine(ends)));
+            special.extend(self.zero_of_determinant(step).and_then(checked));
         }
-        special.retain(|point| !point.is_on_degenerate_end(self.sweep.parameter, self.sweep.range));
-        for point in special.iter_mut().filter(|point| point.kind == Kind::Branch) {
-            point.steady = point.steady.clone().swept();
-        }
-        special.retain(|point| self.sweep.allows(&point.steady));
+        special.retain(|point| !point.is_on_degenerate_end(parameter, range) && self.sweep.allows(&point.steady));
         Ok((special, stride))
     }
 

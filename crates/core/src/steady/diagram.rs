@@ -10,6 +10,7 @@ use super::floors::Floors;
 use super::search::{Guess, at_history, equilibrium_near, search};
 use crate::error::Result;
 use crate::model::Model;
+use crate::model::populations::Sign;
 use crate::numerics::with;
 
 /// The shares of the range at which equilibria are searched for. None is round, as models are often singular there.
@@ -45,12 +46,17 @@ fn starts(model: &Model, guess: &Guess, parameter: usize, [lo, hi]: [f64; 2]) ->
     Ok(starts)
 }
 
-/// With `negative`, populations may be negative too.
-pub fn branches(model: &Model, guess: &Guess, parameter: usize, range: [f64; 2], negative: bool) -> Result<Branches> {
+/// No state whose sign `has_floor` is negative on them.
+pub fn branches(
+    model: &Model,
+    guess: &Guess,
+    parameter: usize,
+    range: [f64; 2],
+    has_floor: fn(Sign) -> bool,
+) -> Result<Branches> {
     let starts = starts(model, guess, parameter, range)?;
-    let shares = if negative { &[] } else { &SEARCHES[..3] };
     let sample = |share: &f64| with(&guess.parameters, parameter, range[0] + share * (range[1] - range[0]));
-    let floors = Floors::new(model, &shares.iter().map(sample).collect::<Vec<_>>());
+    let floors = Floors::new(model, &SEARCHES[..3].iter().map(sample).collect::<Vec<_>>(), has_floor);
     let sweep = Sweep { floors: Some(&floors), ..Sweep::new(model, parameter, range) };
 
     let mut found = Branches { stretches: Vec::new(), has_continuum: false, is_cut_short: false };

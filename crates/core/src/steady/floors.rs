@@ -32,9 +32,14 @@ impl Steady {
 impl Critical {
     /// The declared states that are zero here, and that the critical mode moves away from zero.
     pub fn invaders(&self) -> Vec<usize> {
+        self.rare_in_mode(DUST)
+    }
+
+    /// The same for those below that share of their sizes.
+    pub(super) fn rare_in_mode(&self, share: f64) -> Vec<usize> {
         let steady = &self.steady;
         let mut absent: Vec<usize> = (0..steady.system.equations.declared()).collect();
-        absent.retain(|&state| steady.is_absent(state));
+        absent.retain(|&state| steady.signals[state].abs() <= share * steady.sizes[state]);
         // Another root may be on the axis too. The mode then mixes them, which does no harm here.
         if let Some(mode) = (!absent.is_empty()).then(|| Mode::new(steady, self.root, None)).flatten() {
             let swing = |signal: usize| mode.q[signal].norm() / steady.sizes[signal];
@@ -51,14 +56,20 @@ pub struct Floors<'a> {
     model: &'a Model,
     /// The states that have a floor at some of the parameters of interest.
     suspects: Vec<usize>,
+    has_floor: fn(Sign) -> bool,
 }
 
 impl<'a> Floors<'a> {
-    /// `samples` are sets of parameters from all over the range of interest. With none, no state has a floor.
-    pub fn new(model: &'a Model, samples: &[Vec<f64>]) -> Self {
+    /// `samples` are sets of parameters from all over the range of interest.
+    pub fn new(model: &'a Model, samples: &[Vec<f64>], has_floor: fn(Sign) -> bool) -> Self {
         let signs: Vec<Vec<Sign>> = samples.iter().map(|parameters| model.signs(parameters)).collect();
-        let has_floor = |state: &usize| signs.iter().any(|signs| signs[*state] == Sign::Population);
-        Floors { model, suspects: (0..model.equations().declared()).filter(has_floor).collect() }
+        let is_suspect = |state: &usize| signs.iter().any(|signs| has_floor(signs[*state]));
+        Floors { model, suspects: (0..model.equations().declared()).filter(is_suspect).collect(), has_floor }
+    }
+
+    /// For the states that can die out at these parameters.
+    pub fn at(model: &'a Model, parameters: &[f64]) -> Self {
+        Floors::new(model, &[parameters.to_vec()], Sign::can_die_out)
     }
 
     /// Those of `states` that have a floor at that equilibrium's parameters.
@@ -66,7 +77,7 @@ impl<'a> Floors<'a> {
         states.retain(|state| self.suspects.contains(state));
         if !states.is_empty() {
             let signs = self.model.signs(steady.parameters());
-            states.retain(|&state| signs[state] == Sign::Population);
+            states.retain(|&state| (self.has_floor)(signs[state]));
         }
         states
     }

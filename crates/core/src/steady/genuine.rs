@@ -8,7 +8,7 @@ use super::Steady;
 use super::bifurcation::Critical;
 use super::branch::Mark;
 use super::spectrum::Characteristic;
-use crate::numerics::with;
+use crate::numerics::{moved, with};
 
 /// The residual must be below this share of its terms.
 const AT_REST: f64 = 1e-6;
@@ -58,7 +58,10 @@ impl Critical {
             true => ON_AXIS * self.root.im,
             false => VANISHING * self.miss(ends[0]).max(self.miss(ends[1])),
         };
-        self.steady.is_at_rest(AT_REST) && self.miss(&self.steady) < allowed
+        let steady = &self.steady;
+        let terms = moved(&steady.row_sizes(), 1.0, &steady.system.derivatives().values.magnitudes(&steady.point));
+        let is_at_rest = steady.residual().iter().zip(terms).all(|(residual, terms)| residual.abs() <= AT_REST * terms);
+        is_at_rest && self.miss(&self.steady) < allowed
     }
 
     /// Whether it lies on an end of the range at which the model degenerates, as r·N·(1 − N/K) does at r = 0.

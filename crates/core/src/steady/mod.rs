@@ -15,7 +15,7 @@ mod genuine;
 pub mod nearest;
 pub mod noise_spectrum;
 pub mod normal_form;
-mod pin;
+pub mod pin;
 mod point;
 pub mod polynomial;
 pub mod public;

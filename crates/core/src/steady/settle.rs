@@ -70,7 +70,7 @@ impl Steady {
     }
 
     /// Whether each residual is within that share of its terms, and of what the signals' own values move it by.
-    pub(super) fn is_at_rest(&self, share: f64) -> bool {
+    fn is_at_rest(&self, share: f64) -> bool {
         let mut sizes = self.system.derivatives().values.magnitudes(&self.point);
         let taps = &self.point[self.parameters().len()..];
         for (row, tap, slope) in self.derivatives().filter(|entry| entry.2.is_finite()) {

@@ -18,6 +18,8 @@ const RESOLUTION: f64 = 1e-5;
 /// A run that is still open is watched again, after `LATER` times as long and for `LONGER` times as long.
 const LATER: f64 = 5.0;
 const LONGER: f64 = 20.0;
+/// Before that, it is watched briefly at this share of that time.
+const SOON: f64 = 0.5;
 /// An exponent shows chaos if it is this many times its error, and stretches by `CHAOTIC` e-folds over the watch.
 /// Shear alone stretches a perturbation in proportion to the time, which the second test allows for.
 const CERTAIN: f64 = 3.0;
@@ -126,9 +128,13 @@ pub fn behaviour(model: &Model, options: &Options) -> Result<Behaviour> {
     let resolution = settled_resolution(model, &parameters, RESOLUTION)?;
     let watch_over = |window: [f64; 2]| Watch::new(model, options, window, resolution.level, forcing);
     let mut watch = watch_over([transient, transient + (end - start).max(least)])?;
+    let (later, length) = (LATER * watch.window[1], watch.length());
+    // A transient is mostly over by then, and a short watch shows that.
+    if watch.seen.verdict.regime == Regime::Unsettled && options.duration.is_none() {
+        watch = watch_over([SOON * later, SOON * later + length])?;
+    }
     if matches!(watch.seen.verdict.regime, Regime::Unsettled | Regime::Aperiodic) && options.duration.is_none() {
-        let later = LATER * watch.window[1];
-        watch = watch_over([later, later + LONGER * watch.length()])?;
+        watch = watch_over([later, later + LONGER * length])?;
     }
     let (exponent, exponent_error) = watch.exponent(model, options, resolution.level);
     let stretching = exponent * watch.length();

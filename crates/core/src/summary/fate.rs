@@ -213,7 +213,11 @@ impl Evidence<'_> {
 
     fn extinction(&self, trace: &Trace) -> Course {
         let Moment { t, value } = trace.peak;
-        let peak = (value > PEAK * trace.start()).then_some(Peak { t, value });
+        // The saw teeth of pulses, and the echoes of a first cohort, are no peak to speak of.
+        let equations = self.model.equations();
+        let is_echo = equations.discrete && self.signs.contains(&Sign::LinearPopulation);
+        let peak =
+            (value > PEAK * trace.start() && equations.events.is_empty() && !is_echo).then_some(Peak { t, value });
         let roles = self.model.roles(self.parameters);
         if let Some(source) = roles.exhausted().filter(|_| roles.invaders.contains(&self.output)) {
             let size = self.starts[source] - trace.last[source];

@@ -5,6 +5,7 @@ use super::opening::has_written_range;
 use super::outlook::keeps_populations;
 use super::scan::Scan;
 use crate::model::Model;
+use crate::model::populations::Sign;
 use crate::numerics::{extremes, sort, spaced, with};
 use crate::observe::regime::Regime;
 use crate::steady::branch::Stretch;
@@ -39,7 +40,9 @@ pub struct Framer<'a> {
     axis: &'a Axis,
     atlas: Option<&'a Atlas>,
     start: f64,
+    /// The stable equilibria, and then the runs that have settled.
     endings: Vec<Ending>,
+    equilibria: usize,
     /// The values at which a run has not settled, with the size that it had.
     open: Vec<Ending>,
 }
@@ -55,12 +58,12 @@ fn stable_levels(stretch: &Stretch, output: usize, value: f64) -> impl Iterator<
 
 impl<'a> Framer<'a> {
     pub fn new(model: &'a Model, axis: &'a Axis, atlas: Option<&'a Atlas>, start: f64) -> Self {
-        let mut framer = Framer { model, axis, atlas, start, endings: Vec::new(), open: Vec::new() };
+        let mut framer = Framer { model, axis, atlas, start, endings: Vec::new(), equilibria: 0, open: Vec::new() };
         for value in spaced(axis.range[0], axis.range[1], SAMPLES) {
             let levels = extremes(framer.stretches().flat_map(|stretch| stable_levels(stretch, axis.output, value)));
             framer.endings.extend((levels[0] <= levels[1]).then_some(Ending { value, levels }));
         }
-        framer
+        Framer { equilibria: framer.endings.len(), ..framer }
     }
 
     fn stretches(&self) -> impl Iterator<Item = &'a Stretch> + use<'a> {
@@ -72,6 +75,10 @@ impl<'a> Framer<'a> {
         let shown =
             self.atlas.into_iter().flat_map(|atlas| &atlas.landmarks).filter(|at| at.1.meaning != Meaning::Hidden);
         shown.map(|(critical, landmark)| [landmark.point.value, critical.steady.outputs()[self.axis.output]])
+    }
+
+    pub fn is_stable_at(&self, value: f64) -> bool {
+        self.stretches().any(|stretch| stable_levels(stretch, self.axis.output, value).next().is_some())
     }
 
     pub fn add(&mut self, scan: &Scan) {
@@ -138,10 +145,8 @@ impl<'a> Framer<'a> {
     }
 
     /// The levels at which runs end, less those that run off to infinity.
-    fn bulk(&self, holds: &dyn Fn(f64) -> bool) -> [f64; 2] {
-        let within =
-            |endings: &[Ending]| endings.iter().filter(|at| holds(at.value)).flat_map(|at| at.levels).collect();
-        let mut levels: Vec<f64> = within(&self.endings);
+    fn bulk(&self, endings: &[Ending], holds: &dyn Fn(f64) -> bool) -> [f64; 2] {
+        let mut levels: Vec<f64> = endings.iter().filter(|at| holds(at.value)).flat_map(|at| at.levels).collect();
         let [least, greatest] = extremes(levels.iter().copied());
         levels.retain(|level| level.abs() > FLAT * FLAT * greatest.max(-least).min(self.start.abs()));
         sort(&mut levels);
@@ -157,7 +162,16 @@ impl<'a> Framer<'a> {
     /// The vertical range over those values, without margins.
     pub fn up(&self, across: [f64; 2]) -> [f64; 2] {
         let holds = |value: f64| (across[0]..=across[1]).contains(&value);
-        let [mut least, mut greatest] = self.bulk(&holds);
+        let signs = self.model.signs(&self.axis.parameters);
+        // Such a population can only die out or grow for ever.
+        let is_linear = self.atlas.is_some() && signs.get(self.axis.output) == Some(&Sign::LinearPopulation);
+        let mut marks = self.stretches().flat_map(|stretch| &stretch.points);
+        if is_linear && self.start > 0.0 && marks.all(|mark| mark.outputs[self.axis.output] == 0.0) {
+            return [0.0, self.start];
+        }
+        let (equilibria, runs) = self.endings.split_at(self.equilibria);
+        let bulks = [equilibria, runs].map(|endings| self.bulk(endings, &holds));
+        let [mut least, mut greatest] = extremes(bulks.into_iter().flatten().filter(|end| end.is_finite()));
         if least > greatest {
             (least, greatest) = (self.start, self.start);
         }
@@ -178,7 +192,6 @@ impl<'a> Framer<'a> {
         let landmarks = self.landmarks().filter(|at| holds(at[0]) && near.contains(&at[1])).map(|at| at[1]);
         let [least, greatest] = extremes([least, greatest].into_iter().chain(branches).chain(landmarks));
 
-        let signs = self.model.signs(&self.axis.parameters);
         let has_sunk = self.endings.iter().any(|at| holds(at.value) && at.levels[0] < -FLAT * greatest.abs());
         let has_floor =
             signs.get(self.axis.output).is_some_and(|sign| sign.can_die_out()) && !self.axis.negative && !has_sunk;

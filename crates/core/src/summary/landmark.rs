@@ -10,6 +10,8 @@ use crate::steady::bifurcation::{Bifurcation, Critical, Kind, Side};
 use crate::steady::branch::{Mark, Stretch};
 use crate::steady::converge::reported;
 use crate::steady::diagram::{Branches, branches};
+use crate::steady::normal_form::Mode;
+use crate::steady::pin::Pin;
 use crate::steady::search::Guess;
 use crate::steady::spectrum::Characteristic;
 use serde::Serialize;
@@ -93,7 +95,8 @@ impl Axis {
         static RECENT: Cache<(String, Axis), Atlas> = Cache::new(2);
         RECENT.get((model.text().into(), self.clone()), |_| {
             let guess = Guess { parameters: self.parameters.clone(), near: Vec::new() };
-            Ok(self.atlas_of(model, branches(model, &guess, self.parameter, self.range, self.negative)?))
+            let has_floor = if self.negative { |_| false } else { Sign::can_die_out };
+            Ok(self.atlas_of(model, branches(model, &guess, self.parameter, self.range, has_floor)?))
         })
     }
 
@@ -124,7 +127,8 @@ impl Axis {
         let hidden = (Meaning::Hidden, Side::Above, self.output);
         if critical.kind == Kind::Branch {
             let Some(stable) = neighbours.iter().flatten().flatten().find(|mark| mark.stable) else { return hidden };
-            let tine = neighbours.iter().find_map(|&[a, b]| a.zip(b).filter(|(a, b)| a.stable && side_of(a) == side_of(b)));
+            let tine =
+                neighbours.iter().find_map(|&[a, b]| a.zip(b).filter(|(a, b)| a.stable && side_of(a) == side_of(b)));
             return self.invasion(model, critical).unwrap_or(match tine {
                 Some((mark, _)) => (Meaning::Splits, side_of(mark), self.output),
                 None => (Meaning::GivesWay, side_of(stable).opposite(), self.output),
@@ -159,8 +163,8 @@ impl Axis {
             .or(invaders.first().copied())?;
         let value = steady.parameters()[self.parameter];
         let above = value + BESIDE * value.abs().max(1e-3 * self.width());
-        let mut without = steady.at(&with(steady.parameters(), self.parameter, above), &steady.signals).ok()?;
-        without.settle().then_some(())?;
+        let pin = Pin::new(critical, &Mode::new(steady, critical.root, None)?);
+        let without = pin.settled(steady, &with(steady.parameters(), self.parameter, above))?;
         // The root beside zero outweighs all others in the slope of ln det Δ, which is the sum of 1/(0 − root).
         let grows_above = Characteristic::new(&without).sample(real(0.0)).slope.re < 0.0;
         let meaning = match signs[who] {

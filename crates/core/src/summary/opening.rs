@@ -5,6 +5,7 @@ use crate::equations::{Equations, Window};
 use crate::expression::{Id, Input, ZERO, reads};
 use crate::language::syntax::{Head, Statement};
 use crate::model::Model;
+use crate::model::populations::Sign;
 use crate::options::Options;
 use crate::steady::Steady;
 use crate::steady::branch::{LONGEST_STEP, Sweep};
@@ -95,13 +96,12 @@ fn is_eventful(model: &Model, guess: &Guess, steady: Option<&Steady>, parameter:
     let slider = &model.parameters()[parameter];
     let stretches = match steady {
         Some(steady) => {
-            let floors = Floors::new(model, std::slice::from_ref(&guess.parameters));
+            let floors = Floors::at(model, &guess.parameters);
             let sweep = Sweep::new(model, parameter, beyond([slider.min, slider.max]));
             vec![Sweep { floors: Some(&floors), longest: 2.0 * LONGEST_STEP, ..sweep }.through(steady)]
         }
-        None => {
-            branches(model, guess, parameter, [slider.min, slider.max], false).map_or(Vec::new(), |all| all.stretches)
-        }
+        None => branches(model, guess, parameter, [slider.min, slider.max], Sign::can_die_out)
+            .map_or(Vec::new(), |all| all.stretches),
     };
     stretches.iter().flat_map(|stretch| &stretch.points).any(|mark| mark.is_special && mark.stable)
 }

@@ -16,8 +16,8 @@ use crate::steady::floors::Floors;
 use crate::steady::search::search;
 use serde::Serialize;
 
-/// Thresholds are sought this share of a slider's range beyond its ends.
-const BEYOND: f64 = 0.5;
+/// Thresholds are sought this many times a slider's range beyond its ends.
+const BEYOND: f64 = 1.0;
 /// With more unknowns than this, no other equilibria are searched for.
 const MOST_SEARCHED: usize = 40;
 
@@ -65,7 +65,7 @@ impl Atlas {
 
 /// The atlas of an equilibrium's own branch, over the axis and beyond.
 pub fn further(model: &Model, axis: &Axis, steady: &Steady) -> Atlas {
-    let floors = Floors::new(model, &[steady.parameters().to_vec()]);
+    let floors = Floors::at(model, steady.parameters());
     let sweep = Sweep { floors: Some(&floors), ..Sweep::new(model, axis.parameter, beyond(axis.range)) };
     let stretches = vec![sweep.through(steady)];
     let mut atlas = axis.atlas_of(model, Branches { stretches, has_continuum: false, is_cut_short: false });
@@ -80,7 +80,7 @@ pub fn keeps_populations(here: &[Sign], there: &[Sign]) -> bool {
     here.iter().zip(there).all(|(here, there)| *here != Sign::Population || *there != Sign::Any)
 }
 
-/// Up to two thresholds about the present `value`, ascending.
+/// Up to two thresholds about the present `value`: one on each side, or one after the other.
 pub fn thresholds(model: &Model, axis: &Axis, value: f64, steady: Option<&Steady>) -> Result<Vec<Threshold>> {
     let atlas = axis.atlas(model)?;
     let threshold = |landmark: &Landmark, is_next: bool| Threshold {
@@ -112,14 +112,16 @@ pub fn thresholds(model: &Model, axis: &Axis, value: f64, steady: Option<&Steady
         found.extend(least_by(undone, |fold| (fold.landmark.point.value - value).abs()));
     }
     found.dedup_by(|a, b| a.landmark.point.value == b.landmark.point.value);
-    sort_by_key(&mut found, |threshold| threshold.landmark.point.value);
+    if found.iter().all(|threshold| threshold.is_next) {
+        sort_by_key(&mut found, |threshold| threshold.landmark.point.value);
+    }
     Ok(found)
 }
 
 /// The equilibria that populations can reach, each with whether it is stable.
 pub fn reachable(model: &Model, parameters: &[f64]) -> Vec<(Steady, bool)> {
     let is_small = model.analysed(parameters, 0).is_ok_and(|system| system.size() <= MOST_SEARCHED);
-    let floors = Floors::new(model, &[parameters.to_vec()]);
+    let floors = Floors::at(model, parameters);
     let all = is_small.then(|| search(model, parameters).ok()).flatten().unwrap_or_default();
     let judged = |steady: Steady| {
         let is_stable = described(model, &steady, 1).is_ok_and(|equilibrium| equilibrium.stable);

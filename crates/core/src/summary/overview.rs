@@ -16,8 +16,12 @@ use std::sync::Arc;
 
 /// The value past which runs escape is closed in on so many times, each with a batch of runs.
 const CLOSINGS: usize = 2;
+/// A model with more unknowns than this is run only where it has no stable equilibrium.
+const LARGE: usize = 16;
 /// The room beyond a threshold for which the range is widened, as a share of the range.
 const ROOM: f64 = 0.15;
+/// A threshold within this share of the range from its end gets that room too.
+const EDGE: f64 = 0.02;
 
 /// A part of a branch that is all stable, or all unstable.
 #[derive(Serialize)]
@@ -59,7 +63,9 @@ fn pieces(stretch: &Stretch, output: usize) -> Vec<Piece> {
 /// The axis widened to a threshold just beyond it, if nothing happens within it.
 fn widened(model: &Model, axis: &Axis, atlas: &Atlas) -> Option<Axis> {
     let is_shown = |landmark: &&Landmark| landmark.meaning != Meaning::Hidden;
-    if atlas.landmarks.iter().map(|entry| &entry.1).any(|landmark| is_shown(&landmark)) {
+    let inside = axis.range[0] + EDGE * axis.width()..axis.range[1] - EDGE * axis.width();
+    let is_within = |value: f64| inside.contains(&value) || (axis.range[0] == 0.0 && value < inside.end);
+    if atlas.landmarks.iter().map(|entry| &entry.1).filter(is_shown).any(|landmark| is_within(landmark.point.value)) {
         return None;
     }
     let guess = Guess { parameters: axis.parameters.clone(), near: Vec::new() };
@@ -71,7 +77,11 @@ fn widened(model: &Model, axis: &Axis, atlas: &Atlas) -> Option<Axis> {
 
 /// Runs at `count` values across the range, and at more where they begin to escape.
 fn explore(model: &Model, options: &Options, axis: &Axis, framer: &mut Framer, count: usize) -> Result<Scan> {
-    let scan = model.scan_along(options, axis.parameter, spaced(axis.range[0], axis.range[1], count))?;
+    let mut values = spaced(axis.range[0], axis.range[1], count);
+    if model.system(&axis.parameters, 0)?.size() > LARGE {
+        values.retain(|&value| !framer.is_stable_at(value));
+    }
+    let scan = model.scan_along(options, axis.parameter, values)?;
     framer.add(&scan);
     for (end, outwards) in [(0, -1.0), (1, 1.0)].into_iter().filter(|_| !framer.is_chosen()).collect::<Vec<_>>() {
         let mut gap = axis.width() / (count - 1) as f64;

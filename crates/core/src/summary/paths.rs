@@ -24,7 +24,7 @@ const TAIL: f64 = 0.05;
 #[serde(rename_all = "kebab-case")]
 pub enum Outcome {
     DiedOut,
-    /// The paths are nearer to the stable equilibrium at `level` than to any other.
+    /// Of several stable equilibria, the paths are with that at `level`.
     Near,
     /// The paths stopped early, mostly at `level`.
     Stopped,
@@ -73,13 +73,22 @@ pub fn paths(model: &Model, parameters: &[f64], output: usize, until: f64, start
     let ends = ends(model, parameters, output, until)?;
     let rests = model.is_autonomous() && model.equations().events.is_empty();
     let equilibria = if rests { reachable(model, parameters) } else { Vec::new() };
-    let mut levels: Vec<f64> = equilibria.iter().filter(|at| at.1).map(|at| at.0.outputs()[output]).collect();
-    levels.retain(|&level| start.is_none() || level > 0.0);
-    let is_gone = |value: f64| start.is_some_and(|start| value <= GONE * start);
-    let sorted = |&(value, stop): &(f64, Option<StopKind>)| match least_by(&levels, |level| (*level - value).abs()) {
-        _ if is_gone(value) => (Outcome::DiedOut, None),
+    let of_stability = |is_stable: bool| -> Vec<f64> {
+        equilibria.iter().filter(|at| at.1 == is_stable).map(|at| at.0.outputs()[output]).collect()
+    };
+    let (mut levels, divides) =
+        (of_stability(true), if model.equations().signals.len() == 1 { of_stability(false) } else { Vec::new() });
+    sort(&mut levels);
+    levels.dedup();
+    // With one state, the unstable equilibria part the stable ones' basins. With more, the nearest must do.
+    let basin = |value: f64| {
+        let is_parted = |level: f64| divides.iter().any(|divide| (divide - level) * (divide - value) < 0.0);
+        least_by(levels.iter().copied().filter(|&level| !is_parted(level)), |level| (level - value).abs())
+    };
+    let sorted = |&(value, stop): &(f64, Option<StopKind>)| match basin(value).filter(|_| levels.len() > 1) {
+        Some(level) if stop.is_none() || level == 0.0 => (Outcome::Near, Some(level)),
+        _ if start.is_some_and(|start| value <= GONE * start) => (Outcome::DiedOut, None),
         _ if stop.is_some() => (Outcome::Stopped, None),
-        Some(&level) if levels.len() > 1 => (Outcome::Near, Some(level)),
         _ => (Outcome::Spread, None),
     };
     let kinds = [(Outcome::DiedOut, None), (Outcome::Stopped, None)].into_iter();

@@ -66,7 +66,13 @@ impl Scan {
 }
 
 fn watch(options: &Options, window: [f64; 2], share: f64) -> Result<Watch> {
-    Ok(Watch { window, tolerance: tolerance(options, DELAYED_RTOL)?, is_given: options.rtol.is_some(), share })
+    Ok(Watch {
+        window,
+        tolerance: tolerance(options, DELAYED_RTOL)?,
+        is_given: options.rtol.is_some(),
+        share,
+        is_sketch: options.sketch,
+    })
 }
 
 impl Model {
@@ -93,7 +99,7 @@ impl Model {
     /// Whether a run that looks still is only slow to leave an unstable equilibrium. One that has not moved at all
     /// stays, and so may one in a subspace that it cannot leave: with a state at zero, or two states equal.
     fn will_leave(&self, seen: &Observation, parameters: &[f64], level: usize) -> bool {
-        let states = &seen.signals[..self.equations().declared()];
+        let Some(states) = seen.signals.get(..self.equations().declared()) else { return false };
         let is_confined = |(index, state): (usize, &f64)| *state == 0.0 || states[..index].contains(state);
         let may_stay = seen.is_unmoved || (states.iter().enumerate().any(is_confined) && !seen.watcher.is_widening());
         !may_stay

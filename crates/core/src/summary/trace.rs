@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::model::Model;
 use crate::numerics::scalar::zero_between;
-use crate::numerics::{least_by, spaced};
+use crate::numerics::{largest, least_by, spaced};
 use crate::observe::probe::relative;
 use crate::observe::sample::Single;
 use crate::step::Purpose;
@@ -15,6 +15,8 @@ const MOST_OPERATIONS: usize = 4_000_000;
 const LATEST: f64 = 1e15;
 /// It is left once the output has grown by this factor from its first size, or shrunk by it from its largest.
 const EXTREME: f64 = 1e60;
+/// Its size is the largest in this many steps.
+const RECENT: usize = 100;
 /// A peak is sought at this many times in each step that may hold it.
 const PEAK_SAMPLES: usize = 65;
 /// Growth is exponential if it is by this many e-folds in the last quarter of the run, at a rate within the next share
@@ -58,7 +60,9 @@ impl Trace {
         let (mut first, mut most) = (start.value.abs(), start.value.abs());
         for _ in 0..MOST_STEPS.min(MOST_OPERATIONS / run.stepper.flow().cost()) {
             if run.advance() {
-                let size = trace.add(&mut run, output, model.equations().discrete).abs();
+                trace.add(&mut run, output, model.equations().discrete);
+                // An age class may be empty for a step or two.
+                let size = largest(trace.moments.iter().rev().take(RECENT).map(|moment| moment.value));
                 first = if first == 0.0 { size } else { first };
                 most = most.max(size);
                 trace.is_extreme = size > EXTREME * first || EXTREME * size < most;
@@ -71,8 +75,8 @@ impl Trace {
         Ok(trace)
     }
 
-    /// Keeps the step that `run` has just taken, and gives the value at its end.
-    fn add(&mut self, run: &mut Single, output: usize, discrete: bool) -> f64 {
+    /// Keeps the step that `run` has just taken.
+    fn add(&mut self, run: &mut Single, output: usize, discrete: bool) {
         let (before, t) = (self.end(), run.lane().end);
         self.last.copy_from_slice(run.read(t));
         let now = Moment { t, value: self.last[output] };
@@ -92,7 +96,6 @@ impl Trace {
             self.peak = highest.filter(|moment| moment.value > self.peak.value).unwrap_or(self.peak);
         }
         self.moments.push(now);
-        now.value
     }
 
     pub fn start(&self) -> f64 {

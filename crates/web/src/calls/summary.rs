@@ -9,6 +9,7 @@ pub fn find(name: &str) -> Option<Call> {
         "fate" => |model, options| answer(views::fate(model, &read(options)?)),
         "thresholds" => |model, options| answer(views::thresholds(model, &read(options)?)),
         "overview" => |model, options| answer(views::overview(model, &read(options)?)),
+        "sketch" => |model, options| answer(views::sketch(model, &read(options)?)),
         _ => return None,
     })
 }

@@ -8,6 +8,7 @@ use crate::steady::search::{Guess, equilibrium_near};
 use crate::summary::landmark::Axis;
 use crate::summary::outlook::{self, Threshold};
 use crate::summary::overview::{self, Overview};
+use crate::summary::scan::Scan;
 
 /// The options `params`, `param`, `from`, `to`, `variable` and `negative`.
 fn axis(model: &Model, options: &Options) -> Result<Axis> {
@@ -16,9 +17,18 @@ fn axis(model: &Model, options: &Options) -> Result<Axis> {
     Ok(Axis { negative: options.negative == Some(true), ..axis })
 }
 
+fn sketching(options: &Options) -> Options {
+    Options { sketch: true, ..options.clone() }
+}
+
+/// As `scan`, with less work for each run.
+pub fn sketch(model: &Model, options: &Options) -> Result<Scan> {
+    model.scan(&sketching(options))
+}
+
 /// The diagram, with `count` runs.
 pub fn overview(model: &Model, options: &Options) -> Result<Overview> {
-    overview::overview(model, options, &axis(model, options)?, options.count.unwrap_or(0))
+    overview::overview(model, &sketching(options), &axis(model, options)?, options.count.unwrap_or(0))
 }
 
 /// The changes along `param` that are next to the equilibrium `near`.

@@ -2,13 +2,15 @@
 
 use super::Sign;
 use super::rates::{Rates, Variable};
-use crate::expression::{Input, Tape};
+use crate::equations::Equations;
+use crate::expression::{Binary, Input, Node, Tape, reads};
 use crate::numerics::scattered;
 
 /// With more states than this, only a change in the sign of all of them is tried.
 const MOST_STATES: usize = 8;
 /// The model is tried at these multiples of its starts, as it may be all but linear at any one.
 const MULTIPLES: [f64; 4] = [1.0, 1e-3, 1e3, 1e9];
+const STATES: u8 = reads::TAP | reads::DENSITY;
 const ROUNDING: f64 = 1e-11;
 
 /// Values for the variables, about that multiple of the starts.
@@ -38,8 +40,23 @@ fn commutes(rates: &Rates, tape: &Tape, set: &dyn Fn(usize) -> bool, [a, b]: [f6
     })
 }
 
+/// Whether some state stands in a divisor, or under a power that is no fixed whole number.
+fn has_hill_function(equations: &Equations) -> bool {
+    let graph = &equations.graph;
+    graph.cone(&equations.rights()).into_iter().any(|id| match graph.node(id) {
+        Node::Binary(Binary::Divide, _, operand) | Node::Binary(Binary::Power, operand, _) => {
+            graph.reads(operand) & STATES != 0
+        }
+        _ => false,
+    })
+}
+
 /// Marks the populations whose sign some symmetry changes.
-pub fn mark(rates: &Rates, signs: &mut [Sign]) {
+pub fn mark(equations: &Equations, rates: &Rates, signs: &mut [Sign]) {
+    // A death rate that reads the states is crowding, which no right-hand side shows.
+    if equations.densities.iter().any(|density| equations.graph.reads(density.death) & STATES != 0) {
+        return;
+    }
     let count = signs.len();
     let tape =
         Tape::new(&rates.graph, &rates.rights, &|input| if let Input::Slot(_, index) = input { index } else { 0 });
@@ -52,8 +69,10 @@ pub fn mark(rates: &Rates, signs: &mut [Sign]) {
         // no more than one of those.
         let sign = match !members.is_empty() && commutes([-1.0, 0.0]) {
             true if commutes([1.0, 1.0]) => Sign::LinearPopulation,
-            true if !commutes([2.0, 0.0]) => Sign::Mirrored,
-            _ => continue,
+            true if commutes([2.0, 0.0]) => continue,
+            true if has_hill_function(equations) => Sign::EvenPopulation,
+            true => Sign::Mirrored,
+            false => continue,
         };
         members.into_iter().for_each(|state| signs[state] = sign);
     }

@@ -21,13 +21,15 @@ pub enum Sign {
     Population,
     /// A population in which the model is linear, as in N′ = r·N, so that −N would solve it too.
     LinearPopulation,
+    /// A population that −N would solve too, but only because a power such as that in N/(1 + N¹⁰) is even.
+    EvenPopulation,
     /// It keeps its sign, but either sign will do, as in x′ = r·x − x³. Its zero is no extinction.
     Mirrored,
 }
 
 impl Sign {
     pub fn can_die_out(self) -> bool {
-        matches!(self, Sign::Population | Sign::LinearPopulation)
+        matches!(self, Sign::Population | Sign::LinearPopulation | Sign::EvenPopulation)
     }
 }
 
@@ -70,7 +72,11 @@ fn lasting_absence(rates: &mut Rates, mut set: Vec<usize>) -> Vec<usize> {
     loop {
         let before = set.clone();
         let is_absent = |variable: Variable| variable.state().is_some_and(|state| before.contains(&state));
-        set.retain(|&state| rates.zeroed(rates.rights[state], &is_absent) == ZERO);
+        // With all of N gone, S·I/N is 0/0. That decides nothing, and the next round may have some of N back.
+        set.retain(|&state| {
+            let right = rates.zeroed(rates.rights[state], &is_absent);
+            rates.graph.value(right).is_some_and(|value| value == 0.0 || value.is_nan())
+        });
         if set.len() == before.len() {
             return set;
         }
@@ -132,7 +138,7 @@ impl Model {
         let movers = self.movers(&rates);
         let sign = |is_population: bool| if is_population { Sign::Population } else { Sign::Any };
         let mut signs: Vec<Sign> = lasting_signs(&mut rates, &movers).into_iter().map(sign).collect();
-        mirror::mark(&rates, &mut signs);
+        mirror::mark(self.equations(), &rates, &mut signs);
         signs
     }
 
