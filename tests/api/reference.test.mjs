@@ -23,6 +23,7 @@ function meets(got, wanted, example) {
   if (wanted === null) return got === undefined || got === null;
   if (typeof wanted === "number") return isClose(got, wanted, example);
   if (wanted.atMost !== undefined) return got <= wanted.atMost;
+  if (wanted.atLeast !== undefined) return got >= wanted.atLeast;
   if (wanted.mentions) return typeof got === "string" && got.includes(wanted.mentions);
   if (typeof wanted !== "object" || typeof got !== "object") return got === wanted;
 }

@@ -16,8 +16,8 @@ function listed(items: string[]): string {
 }
 
 /** Neither nothing nor all unless it is exactly that. */
-function percent(share: number, digits = 3): string {
-  const shown = rounded(100 * share, digits);
+function percent(share: number): string {
+  const shown = rounded(100 * share, 3);
   return shown === 100 && share < 1 ? "nearly 100%" : `${number(shown)}%`;
 }
 
@@ -112,7 +112,7 @@ function tollInWords(scene: Scene, course: Course): string | undefined {
 
 function pathsInWords(scene: Scene, subject: string, { runs, until, groups }: Paths): string {
   const clauses = groups.map(({ outcome, share, level, low, high }, index) => {
-    const part = share === 1 ? `all ${runs} paths` : `${percent(share, 2)}${index === 0 ? ` of ${runs} paths` : ""}`;
+    const part = share === 1 ? `all ${runs} paths` : `${percent(share)}${index === 0 ? ` of ${runs} paths` : ""}`;
     const span = `between ${number(low, 3)} and ${number(high, 3)}`;
     if (outcome === "died-out") return `has all but died out in ${part}`;
     if (outcome === "near") return `${level === 0 ? "has fallen towards 0" : `keeps round ${number(level, 3)}`} in ${part}`;

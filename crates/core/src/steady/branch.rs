@@ -12,6 +12,7 @@ use crate::continuation::{Bound, End, Pace, Path, Problem, Solved, Station, Step
 use crate::error::{Error, Result};
 use crate::language::print::rounded;
 use crate::model::Model;
+use crate::numerics::scalar::zero_between;
 use crate::numerics::{extremes, largest, least_by, moved, real, with};
 
 const MOST_STEPS: usize = 3000;
@@ -257,10 +258,12 @@ impl Tracer<'_> {
     fn zero_of_determinant(&self, step: &Step<Self>) -> Option<Critical> {
         let log = |station: &Station<Steady>| Characteristic::new(&station.point).sample(real(0.0)).log;
         let first = log(&step.from);
-        let ratio = |station: &Station<Steady>| Some((log(station) - first).exp().re);
-        let zero = step.locate(self, [1.0, ratio(&step.to)?], ZERO_TOLERANCE, &mut |station| ratio(station))?;
+        let ratio = |station: &Station<Steady>| (log(station) - first).exp().re;
+        let last = Some(ratio(&step.to)).filter(|&last| last < 0.0)?;
+        let along = &mut |fraction: f64| Some(ratio(&step.at(self, fraction)?));
+        let zero = step.at(self, zero_between(along, (0.0, 1.0), (1.0, last), ZERO_TOLERANCE))?;
         let kind = if step.turns(self.unknown) { Kind::Fold } else { Kind::Branch };
-        Some(Critical { kind, steady: zero.station.point, root: real(0.0), is_multiple: false })
+        Some(Critical { kind, steady: zero.point, root: real(0.0), is_multiple: false })
     }
 
     fn arrive(&mut self, station: &Station<Steady>, reading: &Reading) {

@@ -5,7 +5,7 @@ use super::bifurcation::{Critical, Kind};
 use super::normal_form::Mode;
 use crate::model::Model;
 use crate::model::populations::Sign;
-use crate::numerics::largest;
+use crate::numerics::{all_finite, largest};
 
 /// At a branch point a state is known to about this share of its size.
 const DUST: f64 = 1e-7;
@@ -20,12 +20,21 @@ impl Steady {
         self.signals[signal].abs() <= DUST * self.sizes[signal]
     }
 
-    /// The same equilibrium with exact zeros for what is absent, if it is then still one.
-    pub fn swept(self) -> Steady {
+    fn with_zeros(&self) -> Steady {
         let mut swept = self.clone();
         let value = |signal: usize| if self.is_absent(signal) { 0.0 } else { self.signals[signal] };
         swept.set_signals(&(0..self.size()).map(value).collect::<Vec<_>>());
-        if swept.is_balanced(BALANCE) { swept } else { self }
+        swept
+    }
+
+    /// The same equilibrium with exact zeros for what is absent, if it is then still one.
+    pub fn swept(self) -> Steady {
+        Some(self.with_zeros()).filter(|swept| swept.is_balanced(BALANCE)).unwrap_or(self)
+    }
+
+    /// Whether it lies where the equations have no value, as N·P/(N + P) has none at the origin.
+    pub fn is_singular(&self) -> bool {
+        !all_finite(&self.with_zeros().residual())
     }
 }
 

@@ -116,7 +116,8 @@ impl Sweep<'_> {
         while let Some(stretch) = stretches.get(index) {
             for fork in stretch.forks.clone() {
                 let meets = |other: &&Stretch| self.has_met(std::slice::from_ref(other), &fork.steady);
-                if stretches.len() < MOST_BRANCHES && stretches.iter().filter(meets).count() < 2 {
+                let is_new = stretches.iter().filter(meets).count() < 2 && !fork.steady.is_singular();
+                if is_new && stretches.len() < MOST_BRANCHES {
                     let mut crossing = self.across(&fork);
                     crossing
                         .special

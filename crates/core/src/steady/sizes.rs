@@ -84,13 +84,16 @@ impl Steady {
     /// the time's, and is 0 if there is none.
     fn pace_of(&self, couplings: &[Coupling]) -> f64 {
         let outer = self.system.outer();
-        let moves = |signal: usize| signal < outer && self.law(signal) == Law::Differential;
-        let links: Vec<&Coupling> = couplings.iter().filter(|link| moves(link.row) && moves(link.column)).collect();
+        let moves = |signal: usize| self.law(signal) == Law::Differential;
+        let is_link = |link: &&Coupling| link.row.max(link.column) < outer && (moves(link.row) || moves(link.column));
+        let links: Vec<&Coupling> = couplings.iter().filter(is_link).collect();
         let round_trip = |there: &&Coupling| {
             // The links are in the order of their rows.
             let row = links[links.partition_point(|back| back.row < there.column)..].iter();
             let backs = row.take_while(|back| back.row == there.column).filter(|back| back.column == there.row);
-            largest(backs.map(|back| back.strength.sqrt() * there.strength.sqrt()))
+            // An algebraic signal passes a change on at once, so a loop through one has only one rate in it.
+            let mean = largest(backs.map(|back| back.strength.sqrt() * there.strength.sqrt()));
+            if moves(there.row) && moves(there.column) { mean } else { mean * mean }
         };
         let lifetime = largest(self.system.element_ends(self.parameters()).into_iter().map(|ends| ends[1]));
         let lag = self.longest_lag().max(lifetime);
