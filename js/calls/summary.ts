@@ -1,7 +1,7 @@
 /** What a model does, as data. crates/core/src/summary explains each part. */
 import { flag } from "../options.ts";
 import type * as T from "../types.ts";
-import type { Behaviour } from "./orbits.ts";
+import { type Behaviour, orbitsOptions } from "./orbits.ts";
 import type { Accepted, Call } from "./table.ts";
 
 export interface Opening {
@@ -104,6 +104,8 @@ export interface SummaryCalls {
   overview: Call<AxisOptions & { count?: number; seed?: number }, Overview>;
   /** As `scan`, with less work for each run. */
   sketch: Call<T.ScanOptions, T.Scan>;
+  /** As `cycles`, without what a picture would not show. */
+  cycleSketch: Call<T.CyclesOptions, T.Cycles>;
 }
 
 const axis = ["param", "from", "to", "variable", ["negative", flag]] as const;
@@ -114,4 +116,5 @@ export const summaryOptions: Accepted<SummaryCalls> = {
   thresholds: [...axis, "near"],
   overview: [...axis, "count", "seed"],
   sketch: ["param", "values", "variable", "transient", "duration", "seed"],
+  cycleSketch: orbitsOptions.cycles,
 };

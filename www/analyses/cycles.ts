@@ -78,7 +78,7 @@ async function follow({ range, births, cycling }: Seeds, work: Parameters<Recipe
     work.show(result, result.families.length / (births.length + mostRuns));
   };
   const branch = (options: Partial<CyclesOptions>) =>
-    work.run("cycles", { ...range, doublings: 2, profiles: true, ...options });
+    work.run("cycleSketch", { ...range, doublings: 2, profiles: true, ...options });
   for (const { value, state } of births.filter(({ value }) => value > from && value < to)) {
     const ends = result.families
       .flatMap(({ special }) => special)

@@ -110,9 +110,16 @@ export function leavesOut({ y, layers }: Figure): boolean {
   return Boolean(y.log) && layers.some((layer) => layer.name && Array.prototype.some.call(layer.y, isOut));
 }
 
-/** The last moments of a blow-up would flatten all that led to it, so they may leave the frame. */
+/**
+ * The last moments of a blow-up would flatten all that led to it, so they may leave the frame. So may all that a stock
+ * does once it has fallen through zero.
+ */
 export function beforeTheEnd(series: Numbers, stopped?: Stop): Numbers {
-  return stopped ? Array.from(series).slice(0, Math.ceil(0.98 * series.length)) : series;
+  if (!stopped) return series;
+  const values = Array.from(series);
+  const sunk = values.findIndex((value) => value < 0);
+  const staysSunk = values[0] > 0 && sunk > 0 && values.slice(sunk).every((value) => value < 0);
+  return values.slice(0, staysSunk ? sunk + 1 : Math.ceil(0.98 * values.length));
 }
 
 /** Beyond this many turns, lines of the usual width run together. */

@@ -87,6 +87,12 @@ const cycleLooks = {
   unknown: { shape: "line", colour: "muted", size: 1, legend: "cycle, no verdict" },
 } as const;
 
+const cycleTags: Partial<Record<CyclePoint["kind"], string>> = {
+  "period-doubling": "period doubles",
+  fold: "cycles fold",
+  torus: "second rhythm (torus)",
+};
+
 /** That of the piece of branch between two cycles, or none if they are on different branches. */
 function stabilityBetween(from: Cycle, to: Cycle): Cycle["stability"] | undefined {
   if (from.branch !== to.branch) return undefined;
@@ -114,6 +120,9 @@ export function cycleLayers({ param, variable, showCycle, moveTo }: Diagram, { p
     const [nearest] = points.filter((cycle) => cycle.branch === branch).sort((a, b) => gap(a) - gap(b));
     return nearest?.strobe ? Math.max(...nearest.strobe[variable]) : max[variable];
   };
+  // Doublings crowd together, and among unstable cycles no run shows a change.
+  const bordersStable = ({ value }: CyclePoint) => points.some((cycle) => cycle.value === value && cycle.stable);
+  const tagged = special.filter((point) => point.branch === 0 && bordersStable(point)).slice(0, 2);
   const marks = special
     // Where a branch ends on the equilibrium, that has its own mark.
     .filter(({ kind }) => kind !== "hopf" && kind !== "flip")
@@ -124,8 +133,7 @@ export function cycleLayers({ param, variable, showCycle, moveTo }: Diagram, { p
         y: [heightOf(point)],
         colour: "ink",
         size: 4.5,
-        // Doublings crowd together.
-        tag: point.branch === 0 ? kindNames[point.kind] : undefined,
+        tag: tagged.includes(point) ? cycleTags[point.kind] : undefined,
         name: `${kindNames[point.kind]} of a cycle (period ${number(point.period)})`,
         pick: () => moveTo(point.value),
       }),
@@ -133,7 +141,7 @@ export function cycleLayers({ param, variable, showCycle, moveTo }: Diagram, { p
   return [...lines, ...marks];
 }
 
-export function scanLayers({ runs, strobed }: Surveyed): {
+export function scanLayers({ runs, strobed }: Pick<Surveyed, "runs" | "strobed">): {
   settled: Layer;
   unsettled: Layer;
 } {
@@ -143,14 +151,15 @@ export function scanLayers({ runs, strobed }: Surveyed): {
       .filter(({ regime }) => regimes.includes(regime))
       .map((run) => (run.regime === "unsettled" ? { ...run, extrema: run.extrema.slice(-2) } : run));
     const x = chosen.flatMap(({ value, extrema }) => extrema.map(() => value));
-    const size = runs.length < 100 ? 1.25 : 0.75;
+    // A few specks must be bold to be seen, and thousands fine to show their pattern.
+    const size = x.length < 1500 ? 1.4 : 0.75;
     return { shape: "specks", x, y: chosen.flatMap(({ extrema }) => extrema), size, name, ...look };
   };
   const unsettled = cloud(["unsettled"], "not yet settled", { colour: "amber", opacity: 0.7 });
   const name = strobed ? "simulated once a period" : "simulated extrema";
   const settled = cloud(["equilibrium", "periodic", "aperiodic"], name, { colour: "ink", opacity: 0.6 });
   return {
-    settled: { ...settled, legend: strobed ? name : "simulated" },
+    settled: { ...settled, legend: settled.x.length === 0 ? undefined : strobed ? name : "simulated" },
     unsettled: { ...unsettled, legend: unsettled.x.length > 0 ? unsettled.name : undefined },
   };
 }

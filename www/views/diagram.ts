@@ -59,8 +59,10 @@ function positiveRangeOf(main: Layer[], others: Layer[], [, top]: Range): Range 
 }
 
 function figureOf(scene: Scene, diagram: Diagram, surveyed: Surveyed, families: Cycles[]): Figure {
-  const { overview, runs } = surveyed;
-  const { settled, unsettled } = scanLayers(surveyed);
+  const { overview, strobed } = surveyed;
+  const [from, to] = shownRange(scene, diagram.range);
+  const runs = surveyed.runs.filter(({ value }) => value >= from && value <= to);
+  const { settled, unsettled } = scanLayers({ runs, strobed });
   const equilibria = equilibriumLayers(overview);
   const orbits = families.flatMap((family) => cycleLayers(diagram, family));
   const isStable = ({ shape }: Layer) => shape === "line";

@@ -7,7 +7,7 @@ import { variablesOf } from "../lab/settings.ts";
 import { mostStarts, own, type Range, without } from "../lab/state.ts";
 import { around, beforeTheEnd, extent, type Figure, type Layer, type Numbers, widthFor } from "../plot/figure.ts";
 import { Plot } from "../plot/plot.ts";
-import { button, element, setHidden, whenChanged } from "../support/dom.ts";
+import { button, element, setHidden, setText, whenChanged } from "../support/dom.ts";
 import { number, symbol } from "../support/format.ts";
 import type { Glance } from "../work/glance.ts";
 import { cobwebFigure, cobwebOf, lineFigure, planeFigure } from "./flow.ts";
@@ -243,8 +243,9 @@ export const portraitView: Contents = {
     const hint = element("span", { class: "caption" }, "Click to start another run there.");
     const clear = button({ class: "toggle" }, () => lab.choose({ starts: undefined }), "Clear runs");
     const foot = element("div", { class: "controls" }, hint, clear);
+    const remark = element("p", { class: "caption", hidden: "" });
     return {
-      content: [plot.element, foot],
+      content: [plot.element, remark, foot],
       render(scene) {
         const analysis = lab.ask(glance, scene);
         const { result } = analysis;
@@ -254,6 +255,11 @@ export const portraitView: Contents = {
         axes.show(scene);
         plot.retitle(showsFlow(scene) ? titles[scene.model.picture] : titles.space);
         setHidden(foot, !takesStarts(scene));
+        const continuum = result?.plane?.result?.continuum
+          ? "Where the two nullclines coincide, every point is an equilibrium."
+          : result?.line?.result?.continuum && "A whole stretch of this line is made of equilibria.";
+        setText(remark, continuum || "");
+        setHidden(remark, !continuum);
         setHidden(clear, !scene.state.starts?.length);
         if (result || analysis.error)
           plot.show(
@@ -266,8 +272,6 @@ export const portraitView: Contents = {
           run?.warning,
           (result?.plane ?? result?.line)?.error,
           result?.plane?.result?.warning,
-          result?.plane?.result?.continuum && "Where the two nullclines coincide, every point is an equilibrium.",
-          result?.line?.result?.continuum && "A whole stretch of this line is made of equilibria.",
           ...(result?.others.map(({ error, result }) => error ?? result?.warning) ?? []),
           stopped && `From another start: ${stopped.message}`,
         ];

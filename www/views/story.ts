@@ -29,7 +29,8 @@ function sureDigits(value: number, error: number, most: number): number {
 
 function withError(value: number, error: number): string {
   const digits = sureDigits(value, error, 5);
-  return `${value < 1e-4 ? number(value, digits) : value.toPrecision(digits)} ± ${number(error, 1)}`;
+  const sure = value < 1e-4 ? number(value, digits) : value.toPrecision(digits);
+  return error > 1e-6 * value ? `${sure} ± ${number(error, 1)}` : sure;
 }
 
 const when = (scene: Scene, t: number) => `${timeName(scene)} = ${number(t)}`;
@@ -77,7 +78,12 @@ function courseInWords(scene: Scene, { subject, fate: { course, behaviour } }: F
     case "settles": {
       const losers = course.losers.slice(0, 4).map((name) => labelOf(scene, name));
       const rest = losers.length > 0 ? `, and ${listed(losers)} ${losers.length > 1 ? "die" : "dies"} out` : "";
-      const verb = course.level === scene.model.start[subject] && !rest ? "ends where it starts," : course.isSlow ? "slowly settles" : "settles";
+      const verb =
+        course.level === scene.model.start[subject] && !rest
+          ? "ends where it starts,"
+          : course.isSlow
+            ? "slowly settles"
+            : "settles";
       return `${who} ${verb} at ${level(scene, subject, course.level)}${rest}`;
     }
     case "dies-out": {
@@ -115,7 +121,8 @@ function pathsInWords(scene: Scene, subject: string, { runs, until, groups }: Pa
     const part = share === 1 ? `all ${runs} paths` : `${percent(share)}${index === 0 ? ` of ${runs} paths` : ""}`;
     const span = `between ${number(low, 3)} and ${number(high, 3)}`;
     if (outcome === "died-out") return `has all but died out in ${part}`;
-    if (outcome === "near") return `${level === 0 ? "has fallen towards 0" : `keeps round ${number(level, 3)}`} in ${part}`;
+    if (outcome === "near")
+      return `${level === 0 ? "has fallen towards 0" : `keeps round ${number(level, 3)}`} in ${part}`;
     if (outcome === "stopped") return `has stopped, mostly at ${number(level, 3)}, in ${part}`;
     return `is ${span} in 90% of ${share === 1 ? `${runs} paths` : "the others"}`;
   });

@@ -34,9 +34,11 @@ function setWords(node: HTMLElement, text: string) {
 
 /** What follows a slider frame by frame: the equilibrium, or why there is none. */
 function presentInWords(scene: Scene, { result, error }: Partial<Outcome<Equilibrium>>): string {
-  const { hasEvents, isForced } = scene.model.outline;
+  const { hasEvents, hasNoise, isForced } = scene.model.outline;
   // An equilibrium between events is not where the run goes.
   if (hasEvents || isForced) return "";
+  // Where nothing moves but by noise, every start is an equilibrium.
+  if (result && hasNoise && (result.continuum || (result.roots.length === 0 && result.conserved.length > 0))) return "";
   return result ? equilibriumInWords(scene, result) : (error ?? "");
 }
 

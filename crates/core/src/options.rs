@@ -33,7 +33,7 @@ macro_rules! options {
             pub(crate) count: Option<usize>,
             pub(crate) samples: Option<usize>,
             pub(crate) doublings: usize,
-            /// Set only for the page's diagram: see `Watch::is_sketch`.
+            /// Set only for the page's diagram: see `is_sketch` in `Watch` and `Wanted`.
             #[serde(skip)]
             pub(crate) sketch: bool,
             pub(crate) seed: u32,

@@ -53,14 +53,19 @@ impl Model {
         };
         let mut cycles = Cycles::default();
         for number in 0..=options.doublings {
-            let wanted = Wanted { branch: number, profiles: options.profiles == Some(true), quest: None };
+            let wanted = Wanted {
+                branch: number,
+                profiles: options.profiles == Some(true),
+                quest: None,
+                is_sketch: options.sketch,
+            };
             let branch = Branch::new(&start, wanted)?;
             let doubling = match start.is_born {
                 true => branch.doublings().next(),
                 false => least_by(branch.doublings(), |at| (at.value() - value).abs()),
             };
             let next = doubling
-                .filter(|_| number < options.doublings)
+                .filter(|at| number < options.doublings && (at.borders_stable || !options.sketch))
                 .map(|at| (at.value(), Start::doubled(&at.orbits, &at.orbit.y)));
             cycles.append(branch.cycles);
             match next {

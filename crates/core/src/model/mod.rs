@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::language::{self, suggest, syntax::Statement};
 use crate::model::density::{mesh::Mesh, survey::Survey};
 use crate::model::invariants::{Analysed, shares};
+use crate::model::populations::Sign;
 use crate::model::system::System;
 use crate::options::{Options, Values, required};
 use std::sync::{Arc, OnceLock};
@@ -35,6 +36,7 @@ struct Parsed {
     survey: Survey,
     systems: Cache<Mesh, System>,
     analysed: OnceLock<Option<Analysed>>,
+    signs: OnceLock<Vec<Sign>>,
 }
 
 impl std::fmt::Debug for Model {
@@ -70,6 +72,7 @@ impl Model {
             survey,
             systems: Cache::new(MESHES_KEPT),
             analysed: OnceLock::new(),
+            signs: OnceLock::new(),
         }))
     }
 
@@ -97,6 +100,21 @@ impl Model {
 
     pub(crate) fn statements(&self) -> &[Statement] {
         &self.0.statements
+    }
+
+    /// Whether some sum is constant only where it starts.
+    pub(crate) fn has_shares(&self) -> bool {
+        !self.0.shares.is_empty()
+    }
+
+    /// The parameters' values in the text.
+    pub(crate) fn written_values(&self) -> Vec<f64> {
+        self.parameters().iter().map(|parameter| parameter.value).collect()
+    }
+
+    /// The states' signs at those values.
+    pub(crate) fn written_signs(&self) -> &[Sign] {
+        self.0.signs.get_or_init(|| self.signs(&self.written_values()))
     }
 
     pub(crate) fn has_densities(&self) -> bool {
@@ -142,7 +160,7 @@ impl Model {
 
     pub(crate) fn parameter_values(&self, options: &Options) -> Result<Vec<f64>> {
         options.check_finite()?;
-        self.overridden(self.parameters().iter().map(|parameter| parameter.value).collect(), &options.params)
+        self.overridden(self.written_values(), &options.params)
     }
 
     pub(crate) fn overridden(&self, mut values: Vec<f64>, overrides: &Values) -> Result<Vec<f64>> {

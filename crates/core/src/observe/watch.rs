@@ -11,7 +11,7 @@ pub const DELAYED_RTOL: f64 = 5e-6;
 /// Ordinary equations may conserve a quantity, and then errors add up over the whole run. So they do in a count.
 const ORDINARY_RTOL: f64 = 1e-8;
 /// The steps of a run in a sketch, and the rounds of them between two looks at whether it has died out.
-const SKETCH_STEPS: usize = 100_000;
+const SKETCH_STEPS: usize = 400_000;
 const LOOK_ROUNDS: usize = 16;
 /// A state below this share of its start is gone. Much further down, products of states underflow.
 const GONE: f64 = 1e-80;

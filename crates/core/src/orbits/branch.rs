@@ -36,6 +36,9 @@ const ENDLESS: f64 = 1e3;
 const LINGERING: f64 = 0.1;
 /// An orbit of `ENDLESS` times the first size grows without bound if the parameter is less than this of the tangent.
 const RUNAWAY: f64 = 0.01;
+/// A sketch ends at this many times its shortest period, or at this many special points.
+const SKETCH_ENDLESS: f64 = 50.0;
+const SKETCH_POINTS: usize = 8;
 
 pub(super) const DIVERGES: &str = "The period diverges, as it does towards a homoclinic orbit.";
 
@@ -81,6 +84,8 @@ pub struct Special {
     pub orbit: Orbit,
     /// The branch ends here, on an orbit of half its period.
     is_end: bool,
+    /// The orbits on one side of it are stable.
+    pub borders_stable: bool,
 }
 
 impl Special {
@@ -102,6 +107,8 @@ pub struct Wanted {
     pub branch: usize,
     pub profiles: bool,
     pub quest: Option<Quest>,
+    /// The branch is for a picture. It is left once it only winds to and fro, and a period that diverges is no fault.
+    pub is_sketch: bool,
 }
 
 /// A branch, as far as it was followed.
@@ -171,7 +178,8 @@ impl Branch {
         if matches!(end, End::Failed(_)) && walk.lingers && walk.has_lengthened() {
             end = End::Failed(Error::new(DIVERGES));
         }
-        if let (Some(cause), Some(last)) = (end.cause(), self.cycles.points.last()) {
+        let cause = end.cause().filter(|cause| !(wanted.is_sketch && cause == DIVERGES));
+        if let (Some(cause), Some(last)) = (cause, self.cycles.points.last()) {
             let which = if wanted.branch == 0 { "The branch of cycles" } else { "A doubled branch" };
             self.cycles.note_stop(format!(
                 "{which} ends at {} = {}. {cause}",
@@ -252,6 +260,7 @@ impl Walk<'_> {
             orbits: self.orbits.clone(),
             orbit: Orbit { point: None, ..orbit },
             is_end: false,
+            borders_stable,
         });
         Ok(())
     }
@@ -269,7 +278,13 @@ impl Walk<'_> {
         let kind = if is_at_rest { Kind::Flip } else { Kind::PeriodDoubling };
         self.keep_special(kind, value, &extent);
         let tangent = crate::continuation::unit(y.len(), orbits.unknown(0));
-        self.branch.starts.push(Special { kind, orbits, orbit: Orbit { y, tangent, point: None }, is_end: true });
+        self.branch.starts.push(Special {
+            kind,
+            orbits,
+            orbit: Orbit { y, tangent, point: None },
+            is_end: true,
+            borders_stable: false,
+        });
         Ok(())
     }
 
@@ -293,7 +308,8 @@ impl Walk<'_> {
         let (lengthening, moving) = (share(self.orbits.values()), share(self.orbits.unknown(0)).abs());
         let is_stalled = self.lingers && self.has_lengthened() && moving < STALLED * lengthening;
         self.stalls = if is_stalled { self.stalls + 1 } else { 0 };
-        if self.stalls >= MOST_STALLS || (self.has_lengthened() && self.latest.period > ENDLESS * self.shortest_period)
+        let endless = if self.wanted.is_sketch { SKETCH_ENDLESS } else { ENDLESS };
+        if self.stalls >= MOST_STALLS || (self.has_lengthened() && self.latest.period > endless * self.shortest_period)
         {
             return Err(Error::new(DIVERGES).into());
         }
@@ -378,6 +394,9 @@ impl Path for Walk<'_> {
         if let Some((swing, end)) = outlook.end.filter(|end| (lo..=hi).contains(&end.1[self.orbits.unknown(0)])) {
             self.keep_end(swing, &end)?;
             return Err(End::Complete);
+        }
+        if self.wanted.is_sketch && self.branch.starts.len() >= SKETCH_POINTS {
+            return Err(Error::new(format!("It is left there, after {SKETCH_POINTS} bifurcations.")).into());
         }
         self.check_growth(&step.to, extent)
     }

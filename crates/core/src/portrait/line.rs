@@ -186,7 +186,7 @@ pub fn phase_line(model: &Model, options: &PhaseOptions) -> Result<Line> {
     let parameters = model.parameter_values(&Options { params: options.params.clone(), ..Options::new() })?;
     let mut graph = Graph { field: Field::new(model.equations(), &parameters), identity };
     let isolated = |zeros: &[(f64, bool)]| zeros.iter().filter(|zero| !zero.1).map(|zero| [zero.0]).collect::<Vec<_>>();
-    let [frame] = options.frame(|&[range]| isolated(&graph.zeros(range)))?;
+    let [frame] = options.frame(model, |&[range]| isolated(&graph.zeros(range)))?;
     let zeros = graph.zeros(frame);
     let equilibria: Vec<Point> =
         isolated(&zeros).into_iter().map(|[at]| graph.described(at, BESIDE * width(frame))).collect();

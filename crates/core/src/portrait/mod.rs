@@ -25,6 +25,8 @@ use crate::equations::{Equations, Law, Window};
 use crate::error::{Error, Result};
 use crate::expression::reads;
 use crate::model::Model;
+use crate::model::populations::Sign;
+use crate::numerics::largest;
 use crate::options::Values;
 use serde::{Deserialize, Serialize};
 use window::{Ranges, framing, width};
@@ -52,7 +54,8 @@ pub fn picture(model: &Model) -> Picture {
     }
     let is_forced = equations.rights().into_iter().any(|right| equations.graph.reads(right) & reads::TIME != 0);
     match (equations.signals.len(), equations.discrete) {
-        _ if is_forced => Picture::Space,
+        // Shares mean something only where they add up, so the flow elsewhere would mislead.
+        _ if is_forced || model.has_shares() => Picture::Space,
         (1, false) => Picture::Line,
         (2, false) => Picture::Plane,
         (1, true) => Picture::Cobweb,
@@ -76,14 +79,26 @@ pub struct PhaseOptions {
     pub frame: Option<Vec<[f64; 2]>>,
 }
 
+/// The ranges with their mirror images, for the states whose sign makes no difference to the model.
+fn mirrored<const N: usize>(model: &Model, mut ranges: Ranges<N>) -> Ranges<N> {
+    for (range, _) in ranges.iter_mut().zip(model.written_signs()).filter(|entry| *entry.1 == Sign::Mirrored) {
+        *range = [-largest(*range), largest(*range)];
+    }
+    ranges
+}
+
 impl PhaseOptions {
     /// The reader's frame, or else the one that holds the runs and the equilibria that `search` finds near them.
-    fn frame<const N: usize>(&self, search: impl FnMut(&Ranges<N>) -> Vec<[f64; N]>) -> Result<Ranges<N>> {
+    fn frame<const N: usize>(
+        &self,
+        model: &Model,
+        search: impl FnMut(&Ranges<N>) -> Vec<[f64; N]>,
+    ) -> Result<Ranges<N>> {
         let refusal =
             || Error::new("A picture needs one ascending range for each state, neither too wide nor too narrow.");
         let frame = match &self.frame {
             Some(frame) => Ranges::try_from(&frame[..]).map_err(|_| refusal())?,
-            None => framing(&Ranges::try_from(&self.cover[..]).map_err(|_| refusal())?, search),
+            None => framing(&mirrored(model, Ranges::try_from(&self.cover[..]).map_err(|_| refusal())?), search),
         };
         if frame.iter().all(|&range| WIDTHS.contains(&width(range))) { Ok(frame) } else { Err(refusal()) }
     }

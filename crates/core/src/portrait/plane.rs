@@ -64,7 +64,7 @@ pub fn phase_plane(model: &Model, options: &PhaseOptions) -> Result<Plane> {
     }
     let parameters = &model.parameter_values(&Options { params: options.params.clone(), ..Options::new() })?;
     let mut field = Field::new(model.equations(), parameters);
-    let frame = options.frame(|ranges| {
+    let frame = options.frame(model, |ranges| {
         let grid = Grid::crowded(&field, ranges, COARSE_GRID);
         equilibria(&mut field, &[&grid]).0.iter().map(|rest| rest.at).collect()
     })?;

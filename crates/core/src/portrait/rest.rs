@@ -136,7 +136,11 @@ impl Grid {
 
 fn is_balanced(field: &mut Field<2>, point: [f64; 2]) -> bool {
     let rates = field.at(point);
-    field.magnitudes(point).iter().zip(rates).all(|(size, rate)| rate == 0.0 || rate.abs() <= BALANCED * size)
+    field
+        .magnitudes(point)
+        .iter()
+        .zip(rates)
+        .all(|(size, rate)| rate == 0.0 || (rate.is_finite() && rate.abs() <= BALANCED * size))
 }
 
 /// Newton's step, in shares of the ranges. Where the Jacobian has rank one, the shortest step that it allows.

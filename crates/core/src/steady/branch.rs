@@ -202,7 +202,7 @@ impl Path for Tracer<'_> {
             self.stretch.points.push(self.sweep.mark(&point.steady, step.before.is_stable() || step.after.is_stable()));
             self.stretch.special.push(point);
         }
-        if !self.sweep.allows(&step.to.point) {
+        if !self.sweep.allows(&step.to.point) || (self.sweep.floors.is_some() && step.to.point.is_singular()) {
             return Err(End::Complete);
         }
         self.arrive(&step.to, &step.after);

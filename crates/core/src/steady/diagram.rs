@@ -63,7 +63,7 @@ pub fn branches(
     for start in &starts {
         let known = found.stretches.len();
         let is_known = found.stretches.iter().any(|stretch| stretch.place_of(start, parameter).is_some());
-        if is_known || !floors.allow(start) || start.check_smooth().is_err() {
+        if is_known || !floors.allow(start) || start.is_singular() || start.check_smooth().is_err() {
             continue;
         }
         if !start.is_isolated() {

@@ -34,7 +34,8 @@ impl Steady {
 
     /// Whether it lies where the equations have no value, as N·P/(N + P) has none at the origin.
     pub fn is_singular(&self) -> bool {
-        !all_finite(&self.with_zeros().residual())
+        (0..self.size()).any(|signal| self.signals[signal] != 0.0 && self.is_absent(signal))
+            && !all_finite(&self.with_zeros().residual())
     }
 }
 

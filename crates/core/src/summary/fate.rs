@@ -293,7 +293,6 @@ fn equilibrium_of(model: &Model, parameters: &[f64], behaviour: &Behaviour) -> O
     let near = behaviour.rest.iter().copied().take(model.equations().declared()).enumerate().collect();
     let steady = equilibrium_near(model, &Guess { parameters: parameters.to_vec(), near }).ok()?;
     let equilibrium = described(model, &steady, ROOTS).ok()?;
-    // With densities, that has the state of a finer mesh.
     Some((steady, equilibrium))
 }
 

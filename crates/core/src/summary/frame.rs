@@ -9,6 +9,7 @@ use crate::model::populations::Sign;
 use crate::numerics::{extremes, sort, spaced, with};
 use crate::observe::regime::Regime;
 use crate::steady::branch::Stretch;
+use crate::step::StopKind;
 
 /// The stable equilibria are read at this many values.
 const SAMPLES: usize = 97;
@@ -85,6 +86,9 @@ impl<'a> Framer<'a> {
         for (index, &value) in scan.values.iter().enumerate() {
             let ending = Ending { value, levels: [scan.min[index], scan.max[index]] };
             match scan.regime[index] {
+                Regime::Stopped if scan.stopped[index].as_ref().is_some_and(|stop| stop.kind == StopKind::Work) => {
+                    self.open.push(Ending { value, levels: [0.0; 2] })
+                }
                 Regime::Stopped => {}
                 Regime::Unsettled => self.open.push(ending),
                 _ => self.endings.push(ending),
@@ -161,7 +165,9 @@ impl<'a> Framer<'a> {
 
     /// The vertical range over those values, without margins.
     pub fn up(&self, across: [f64; 2]) -> [f64; 2] {
-        let holds = |value: f64| (across[0]..=across[1]).contains(&value);
+        // What lies just outside is in view as soon as the slider leaves the frame.
+        let room = VALUE_ROOM * self.axis.width();
+        let holds = |value: f64| (across[0] - room..=across[1] + room).contains(&value);
         let signs = self.model.signs(&self.axis.parameters);
         // Such a population can only die out or grow for ever.
         let is_linear = self.atlas.is_some() && signs.get(self.axis.output) == Some(&Sign::LinearPopulation);

@@ -6,7 +6,6 @@ use crate::expression::{Id, Input, ZERO, reads};
 use crate::language::syntax::{Head, Statement};
 use crate::model::Model;
 use crate::model::populations::Sign;
-use crate::options::Options;
 use crate::steady::Steady;
 use crate::steady::branch::{LONGEST_STEP, Sweep};
 use crate::steady::diagram::branches;
@@ -69,7 +68,10 @@ fn candidates(model: &Model) -> Vec<usize> {
     for tap in &equations.taps {
         match tap.window {
             Window::Varying { delay, .. } => lengths.push(delay),
-            Window::Gamma { shape, rate } => (shapes.push(shape), lengths.push(rate)).0,
+            Window::Gamma { shape, rate } => {
+                shapes.push(shape);
+                lengths.push(rate);
+            }
             _ => lengths.extend(tap.window.numbers()),
         }
     }
@@ -108,7 +110,7 @@ fn is_eventful(model: &Model, guess: &Guess, steady: Option<&Steady>, parameter:
 
 pub fn opening(model: &Model) -> Opening {
     let equations = model.equations();
-    let guess = Guess::read(model, &Options::new()).unwrap_or(Guess { parameters: Vec::new(), near: Vec::new() });
+    let guess = Guess { parameters: model.written_values(), near: Vec::new() };
     let (subject, candidates) = (subject(model, &guess.parameters), candidates(model));
     let rests = model.is_autonomous() && equations.events.is_empty();
     let is_chosen = candidates.first().is_none_or(|&first| has_written_range(model, first));

@@ -7,7 +7,7 @@ use super::scan::Scan;
 use crate::error::Result;
 use crate::expression::LANES;
 use crate::model::Model;
-use crate::numerics::spaced;
+use crate::numerics::{sort_by_key, spaced};
 use crate::options::Options;
 use crate::steady::branch::{Mark, Stretch};
 use crate::steady::search::{Guess, equilibrium_near};
@@ -48,8 +48,7 @@ pub struct Overview {
 fn pieces(stretch: &Stretch, output: usize) -> Vec<Piece> {
     let mut pieces: Vec<Piece> = Vec::new();
     for pair in stretch.points.windows(2) {
-        // A special point is on the boundary, so its neighbour decides the piece between them.
-        let stable = pair[usize::from(pair[0].is_special)].stable;
+        let stable = pair[0].stable && pair[1].stable;
         if pieces.last().is_none_or(|last| last.stable != stable) {
             pieces.push(Piece { stable, x: vec![pair[0].value], y: vec![pair[0].outputs[output]] });
         }
@@ -118,7 +117,7 @@ pub fn overview(model: &Model, options: &Options, asked: &Axis, runs: usize) -> 
 
     let stretches = atlas.iter().flat_map(|atlas| &atlas.branches.stretches);
     let mut landmarks: Vec<Landmark> = atlas.iter().flat_map(|atlas| &atlas.landmarks).map(|at| at.1.clone()).collect();
-    crate::numerics::sort_by_key(&mut landmarks, |landmark| landmark.point.value);
+    sort_by_key(&mut landmarks, |landmark| landmark.point.value);
     gaps.extend(stretches.clone().filter_map(|stretch| stretch.shortfall(model, axis.parameter)));
     gaps.extend(atlas.iter().filter_map(|atlas| atlas.branches.cut_short()));
     let pieces = stretches.flat_map(|stretch| pieces(stretch, axis.output)).collect();

@@ -10,6 +10,7 @@ pub fn find(name: &str) -> Option<Call> {
         "thresholds" => |model, options| answer(views::thresholds(model, &read(options)?)),
         "overview" => |model, options| answer(views::overview(model, &read(options)?)),
         "sketch" => |model, options| answer(views::sketch(model, &read(options)?)),
+        "cycleSketch" => |model, options| answer(views::cycle_sketch(model, &read(options)?)),
         _ => return None,
     })
 }

@@ -19,7 +19,7 @@ pub use crate::summary::scales::{lag, scales};
 pub use evaluators::evaluations;
 pub use kernels::kernels;
 pub use outline::outline;
-pub use summary::{overview, sketch, thresholds};
+pub use summary::{cycle_sketch, overview, sketch, thresholds};
 
 pub mod phase {
     pub use crate::portrait::*;

@@ -4,6 +4,7 @@ use crate::calls::bifurcations::range;
 use crate::error::Result;
 use crate::model::Model;
 use crate::options::Options;
+use crate::orbits::branch::Cycles;
 use crate::steady::search::{Guess, equilibrium_near};
 use crate::summary::landmark::Axis;
 use crate::summary::outlook::{self, Threshold};
@@ -24,6 +25,11 @@ fn sketching(options: &Options) -> Options {
 /// As `scan`, with less work for each run.
 pub fn sketch(model: &Model, options: &Options) -> Result<Scan> {
     model.scan(&sketching(options))
+}
+
+/// As `cycles`, without what a picture would not show.
+pub fn cycle_sketch(model: &Model, options: &Options) -> Result<Cycles> {
+    model.cycles(&sketching(options))
 }
 
 /// The diagram, with `count` runs.

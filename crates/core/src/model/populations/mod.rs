@@ -119,7 +119,7 @@ impl Model {
     /// The states that are populations at the text's parameters, in the text's order. Noise and events count.
     pub fn populations(&self) -> Vec<String> {
         let equations = self.equations();
-        let parameters: Vec<f64> = equations.parameters.iter().map(|parameter| parameter.value).collect();
+        let parameters = self.written_values();
         let mut rates = Rates::new(self, &parameters);
         let mut movers = self.movers(&rates);
         for (mover, signal) in movers.iter_mut().zip(&equations.signals) {

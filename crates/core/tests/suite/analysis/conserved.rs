@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use crate::properties::config;
-use hopflab_core::{Equilibrium, Kind, views};
+use hopflab_core::{Equilibrium, Kind};
 use proptest::prelude::*;
 
 const SIRS: &str = "S' = -b*S*I + w*R; I' = b*S*I - g*I; R' = g*I - w*R; b = 2; g = 1; w = 0.1
