@@ -91,10 +91,11 @@ export async function engine({ builds, unit, table }) {
 const CHECKED_IN_FULL = 0.4;
 
 /**
- * The worst relative error in the extrema and periods of the runs that have settled.
+ * A scan against a far finer one: the worst relative error in the extrema and periods of the runs that have settled in
+ * both, and the share of the runs that have settled in either on which the two disagree.
  * @param {Models} Model @param {string} text @param {any} args
  */
-function worstError(Model, text, args) {
+function compared(Model, text, args) {
   const model = Model.parse(text);
   const result = model.scan(args);
   const stride = Math.ceil(once(() => model.scan(args)) / CHECKED_IN_FULL) ** 2;
@@ -103,23 +104,38 @@ function worstError(Model, text, args) {
   const fine = model.scan({ param, transient, duration, values: checked.map((at) => result.values[at]), rtol: 1e-10 });
   // An extremum that passes through zero along the scan has no relative error there, so it is held to the run's size.
   const crossesZero = (/** @type {number[]} */ all) => all.some((x) => x < 0) && all.some((x) => x > 0);
-  const errors = checked.flatMap((index, at) => {
-    // In a window amid chaos, whether a run has settled by then is itself a matter of chance.
-    if (!["periodic", "equilibrium"].includes(fine.regime[at]) || fine.regime[at] !== result.regime[index]) return [];
-    return /** @type {const} */ (["min", "max", "period"]).map((key) => {
-      const size = crossesZero(fine[key]) ? Math.max(-fine.min[at], fine.max[at]) : fine[key][at];
-      return Math.abs((result[key][index] - fine[key][at]) / size) || 0;
-    });
-  });
-  if (errors.length === 0) throw new Error("No run has settled.");
-  return Math.max(...errors);
+  const hasSettled = (/** @type {string} */ regime) => ["periodic", "equilibrium"].includes(regime);
+  const pairs = checked.map((index, at) => ({ index, at, regimes: [result.regime[index], fine.regime[at]] }));
+  const settled = pairs.filter(({ regimes }) => regimes.some(hasSettled));
+  const agreed = settled.filter(({ regimes }) => regimes[0] === regimes[1]);
+  if (agreed.length === 0) throw new Error("No run has settled.");
+  const errors = agreed.flatMap(({ index, at }) =>
+    /** @type {const} */ (["min", "max", "period"]).map((key) => {
+      const [got, wanted] = [result[key][index], fine[key][at]];
+      // An equilibrium has no period in either. Any other NaN is an error without bound.
+      if (got === wanted || (key === "period" && fine.regime[at] === "equilibrium" && Number.isNaN(got))) return 0;
+      const size = crossesZero(fine[key]) ? Math.max(-fine.min[at], fine.max[at]) : wanted;
+      const error = Math.abs((got - wanted) / size);
+      return Number.isNaN(error) ? Infinity : error;
+    }),
+  );
+  return { error: Math.max(...errors), disagreeing: 1 - agreed.length / settled.length };
 }
 
 /** @param {import("./table.mjs").Bench} bench */
 export async function accuracy({ builds, table }) {
   for (const [name, , model, args] of scans) {
+    /** @type {Map<Models, ReturnType<typeof compared>>} */
+    const known = new Map();
+    const of = (/** @type {Models} */ Model) =>
+      known.get(Model) ??
+      /** @type {ReturnType<typeof compared>} */ (known.set(Model, compared(Model, model, args)).get(Model));
     await table.row(`Error in the scan of ${name}`, { most: 1e-4, unit: "" }, () =>
-      ofEach(builds, ({ Model }) => worstError(Model, model, args)),
+      ofEach(builds, ({ Model }) => of(Model).error),
+    );
+    // Beside a bifurcation, or in a window amid chaos, whether a run has settled by then hangs on the last digits.
+    await table.row(`Other regimes in the scan of ${name}`, { most: 2, unit: "%" }, () =>
+      ofEach(builds, ({ Model }) => 100 * of(Model).disagreeing),
     );
   }
 }

@@ -59,6 +59,8 @@ export interface Fate {
   behaviour: Behaviour;
   /** The stable equilibria at which the run does not end. With one state, `divide` parts the starts that lead there. */
   alternatives: { state: T.Values; divide?: number; isExtinction: boolean }[];
+  /** Runs from starts close by end as this one does. */
+  isStable: boolean;
   /** The equilibrium at which the run ends, or round which it moves. */
   near?: T.Values;
 }

@@ -122,22 +122,23 @@ function pathsInWords(scene: Scene, subject: string, { runs, until, groups }: Pa
     const span = `between ${number(low, 3)} and ${number(high, 3)}`;
     if (outcome === "died-out") return `has all but died out in ${part}`;
     if (outcome === "near")
-      return `${level === 0 ? "has fallen towards 0" : `keeps round ${number(level, 3)}`} in ${part}`;
+      return `${level === 0 ? "has fallen towards 0" : `lies near ${number(level, 3)}`} in ${part}`;
     if (outcome === "stopped") return `has stopped, mostly at ${number(level, 3)}, in ${part}`;
     return `is ${span} in 90% of ${share === 1 ? `${runs} paths` : "the others"}`;
   });
   return `By ${when(scene, until)}, ${labelOf(scene, subject)} ${clauses.join(", and ")}.`;
 }
 
-function alternativesInWords(scene: Scene, subject: string, [first, ...more]: Fate["alternatives"]) {
+function alternativesInWords(scene: Scene, subject: string, { alternatives: [first, ...more], isStable }: Fate) {
   if (!first) return undefined;
   const what = first.isExtinction ? "Extinction" : levelsInWords(scene, first.state, subject);
   const others =
     more.length === 0 ? "" : more.length === 1 ? ", as is one more state" : `, as are ${more.length} more states`;
-  if (first.divide === undefined) return `${what} is also stable${others}, so the outcome depends on the start.`;
+  if (first.divide === undefined)
+    return `${what} is ${isStable ? "also " : ""}stable${others}, so the outcome depends on the start.`;
   const { name } = scene.model.outline.states[0];
   const side = first.state[name] < first.divide ? "below" : "above";
-  return `${what} is also stable${others}: a start ${side} the threshold ${assignment(name, first.divide)} leads there.`;
+  return `${what} is ${isStable ? "also " : ""}stable${others}: a start ${side} the threshold ${assignment(name, first.divide)} leads there.`;
 }
 
 /** What happens on a landmark's side of it, and on the other. */
@@ -171,7 +172,7 @@ export function storyOf(scene: Scene, findings: Findings): string[] {
     fate.paths && pathsInWords(scene, subject, fate.paths),
     fate.paths ? `Without noise, ${course.replace(/^The run/, "the run")}.` : `${course}.`,
     tollInWords(scene, fate.course),
-    alternativesInWords(scene, subject, fate.alternatives),
+    alternativesInWords(scene, subject, fate),
     thresholdsInWords(scene, thresholds),
   ];
   return sentences.filter((sentence) => sentence !== undefined).slice(0, mostSentences);

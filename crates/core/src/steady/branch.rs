@@ -314,6 +314,20 @@ impl<'a> Sweep<'a> {
         self.floors.is_some() && (has_run_off || (0..leg.last.system.equations.declared()).any(is_extreme))
     }
 
+    /// Where N^θ has no value below zero, a branch is lost just short of the branch point at which N dies out. This
+    /// adds that point.
+    fn end_at_threshold(&self, last: &Steady, stretch: &mut Stretch) {
+        let rough = Critical { kind: Kind::Branch, steady: last.clone(), root: real(0.0), is_multiple: false };
+        let Some(point) = rough.sharpened(self.parameter, self.width()) else { return };
+        if point.is_genuine([last, last]) && !point.is_on_degenerate_end(self.parameter, self.range) {
+            let mut heading = moved(&point.steady.signals, -1.0, &last.signals);
+            heading.push(point.steady.parameters()[self.parameter] - last.parameters()[self.parameter]);
+            stretch.points.push(self.mark(&point.steady, stretch.points.last().is_some_and(|mark| mark.stable)));
+            stretch.forks.push(Fork { steady: point.steady.clone(), heading });
+            stretch.special.push(point);
+        }
+    }
+
     pub(super) fn width(&self) -> f64 {
         self.range[1] - self.range[0]
     }
@@ -367,7 +381,10 @@ impl<'a> Sweep<'a> {
             let may_jump = stretch.points.len() < 2 || !self.model.suits(&leg.last.system, &parameters);
             match (may_jump && jumps < MOST_JUMPS).then(|| carried(self.model, &leg.last, &parameters, 0)) {
                 Some(Ok(next)) => leg = self.leg(&next, leg.sign, &mut stretch),
-                _ if self.has_natural_end(&leg, &stretch) => break,
+                _ if self.has_natural_end(&leg, &stretch) => {
+                    self.end_at_threshold(&leg.last, &mut stretch);
+                    break;
+                }
                 _ => {
                     let name = &self.model.parameters()[self.parameter].name;
                     stretch.stopped = Some(format!("The branch ends at {name} = {}. {cause}", rounded(value)));

@@ -281,6 +281,14 @@ fn reached(origin: &Steady, states: &[f64]) -> Option<Steady> {
     steady.settle().then_some(steady)
 }
 
+/// The sizes to measure an equilibrium by that was reached from `origin`. A run that has grown out of all proportion
+/// to both the history and the equilibrium says nothing of them.
+fn hints(history: &Steady, origin: &Steady, steady: &Steady) -> Arc<[f64]> {
+    let is_vast =
+        |signal: usize| origin.sizes[signal] > RUNAWAY * history.sizes[signal].max(steady.signals[signal].abs());
+    if (0..steady.size()).any(is_vast) { history.sizes.clone() } else { origin.sizes.clone() }
+}
+
 /// Every equilibrium that Newton's method reaches from the run's end, and from many starts about that and the
 /// `history`, in ascending order.
 fn search_about(model: &Model, history: &Steady, run: Option<&Glimpse>) -> Vec<Steady> {
@@ -302,7 +310,7 @@ fn search_about(model: &Model, history: &Steady, run: Option<&Glimpse>) -> Vec<S
         if found.iter().any(|known| known.is_same(&steady)) {
             continue;
         }
-        steady.measure(&origin.sizes);
+        steady.measure(&hints(history, origin, &steady));
         let stands_for_continuum =
             tried == NATURAL_STARTS || (tried < NATURAL_STARTS && found.iter().all(Steady::is_isolated));
         if stands_for_continuum || steady.is_isolated() {
@@ -337,7 +345,10 @@ pub fn equilibrium_of_run(model: &Model, history: &Steady, run: &Glimpse) -> Res
     let means = run.means.as_ref().filter(|means| all_finite(means));
     let mut start = means.map_or_else(|| history.clone(), |means| history.where_run_is(model, means, run));
     let mut target = Target::of_states(&start);
-    let first = start.clone().settled(&start.sizes);
+    let mut first = start.clone().settled(&start.sizes);
+    if let Some(steady) = first.as_mut().filter(|steady| hints(history, &start, steady) != start.sizes) {
+        steady.measure(&history.sizes);
+    }
     let penalty = |target: &Target, steady: &Steady| {
         target.penalty(steady) + if run.swings && steady.is_saddle() { SADDLE_PENALTY } else { 0.0 }
     };

@@ -60,6 +60,9 @@ pub struct Behaviour {
     pub level: usize,
     #[serde(skip)]
     pub rest: Vec<f64>,
+    /// The times between which `min` and `max` were seen.
+    #[serde(skip)]
+    pub watched: [f64; 2],
 }
 
 /// One watch of the run.
@@ -138,7 +141,7 @@ pub fn behaviour(model: &Model, options: &Options) -> Result<Behaviour> {
     }
     let (exponent, exponent_error) = watch.exponent(model, options, resolution.level);
     let stretching = exponent * watch.length();
-    let Watch { seen, strobe, .. } = watch;
+    let Watch { seen, strobe, window } = watch;
     let regime = match seen.verdict.regime {
         Regime::Equilibrium => "equilibrium",
         Regime::Periodic => "periodic",
@@ -164,6 +167,7 @@ pub fn behaviour(model: &Model, options: &Options) -> Result<Behaviour> {
         strobe,
         level: resolution.level,
         rest: seen.signals,
+        watched: window,
         stopped: seen.stopped,
         warning: resolution.warning.or(seen.warning),
     })

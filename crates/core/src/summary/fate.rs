@@ -107,12 +107,15 @@ pub enum Course {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Fate {
     pub course: Course,
     /// The course is that without noise.
     pub paths: Option<Paths>,
     pub behaviour: Behaviour,
     pub alternatives: Vec<Alternative>,
+    /// Runs from starts close by end as this one does.
+    pub is_stable: bool,
     /// The equilibrium at which the run ends, or round which it moves.
     pub near: Option<Values>,
 }
@@ -202,7 +205,8 @@ impl Evidence<'_> {
 
     /// A population that is rare only for now, in a deep trough, can still invade the equilibrium that the run is at.
     fn is_gone(&self, trace: &Trace) -> bool {
-        let is_rare = self.behaviour.max.abs() <= GONE * trace.peak.value || self.level() == Some(0.0);
+        let has_fallen = self.behaviour.max.abs() <= GONE * trace.peak.value;
+        let is_rare = (has_fallen && trace.peak.t < self.behaviour.watched[1]) || self.level() == Some(0.0);
         let rates = self.rates();
         let can_return = self.equilibrium.as_ref().is_some_and(|(_, equilibrium)| {
             !equilibrium.continuum && equilibrium.unstable > 0 && rates.first().is_some_and(|rate| rate.im == 0.0)
@@ -265,7 +269,7 @@ impl Evidence<'_> {
         let (end, stop) = (trace.end().value, self.behaviour.stopped.clone());
         let runs_away = level.is_none() && trace.is_monotone();
         Ok(match (trace.zero, level, stop) {
-            _ if trace.is_extreme && trace.widens() => Course::Widens,
+            _ if trace.widens() && (trace.is_extreme || trace.growth().is_some()) => Course::Widens,
             (Some(t), ..) if end < 0.0 && trace.start() > 0.0 && (runs_away || self.is_stock()) => {
                 Course::ReachesZero { t }
             }
@@ -330,5 +334,6 @@ pub fn fate(model: &Model, options: &Options) -> Result<Fate> {
     });
     let alternatives = if rests { alternatives(model, parameters, &evidence.starts, rest) } else { Vec::new() };
     let near = steady.map(|steady| steady.state(model));
-    Ok(Fate { course, paths, alternatives, near, behaviour })
+    let is_stable = matches!(course, Course::Swings { is_neutral: false }) || (rest.is_some() && evidence.is_stable());
+    Ok(Fate { course, paths, alternatives, is_stable, near, behaviour })
 }

@@ -82,7 +82,8 @@ impl<'a> Framer<'a> {
         self.stretches().any(|stretch| stable_levels(stretch, self.axis.output, value).next().is_some())
     }
 
-    pub fn add(&mut self, scan: &Scan) {
+    /// Runs that are crowded about one value would outweigh the rest, so they count only towards the span.
+    pub fn add(&mut self, scan: &Scan, is_crowded: bool) {
         for (index, &value) in scan.values.iter().enumerate() {
             let ending = Ending { value, levels: [scan.min[index], scan.max[index]] };
             match scan.regime[index] {
@@ -91,6 +92,8 @@ impl<'a> Framer<'a> {
                 }
                 Regime::Stopped => {}
                 Regime::Unsettled => self.open.push(ending),
+                Regime::Equilibrium if self.is_stable_at(value) => {}
+                _ if is_crowded => self.open.push(Ending { value, levels: [0.0; 2] }),
                 _ => self.endings.push(ending),
             }
         }

@@ -13,8 +13,8 @@ use crate::steady::floors::Floors;
 use crate::steady::search::{Guess, equilibrium_near};
 use serde::Serialize;
 
-/// What books mostly vary, by its usual name: transmission, harvest, effort and dilution.
-const CUSTOMARY: [&str; 4] = ["beta", "H", "E", "D"];
+/// What books mostly vary, by its usual name: transmission, harvest, effort, dilution and a neuron's input.
+const CUSTOMARY: [&str; 5] = ["beta", "H", "E", "D", "I"];
 /// With up to so many unknowns, that many parameters are tried. A larger model gets the likeliest untried.
 const TRIES_BY_SIZE: [(usize, usize); 2] = [(6, 8), (16, 3)];
 /// A model with no equilibrium is searched for one at other values only if it has at most this many states.

@@ -81,7 +81,7 @@ fn explore(model: &Model, options: &Options, axis: &Axis, framer: &mut Framer, c
         values.retain(|&value| !framer.is_stable_at(value));
     }
     let scan = model.scan_along(options, axis.parameter, values)?;
-    framer.add(&scan);
+    framer.add(&scan, false);
     for (end, outwards) in [(0, -1.0), (1, 1.0)].into_iter().filter(|_| !framer.is_chosen()).collect::<Vec<_>>() {
         let mut gap = axis.width() / (count - 1) as f64;
         for _ in 0..CLOSINGS {
@@ -91,7 +91,7 @@ fn explore(model: &Model, options: &Options, axis: &Axis, framer: &mut Framer, c
             }
             let last = (edge + outwards * gap).clamp(axis.range[0], axis.range[1]);
             let values = spaced(edge, last, LANES + 2)[1..=LANES].to_vec();
-            model.scan_along(options, axis.parameter, values).iter().for_each(|closer| framer.add(closer));
+            model.scan_along(options, axis.parameter, values).iter().for_each(|closer| framer.add(closer, true));
             gap /= (LANES + 1) as f64;
         }
     }

@@ -116,7 +116,10 @@ impl Trace {
         let [a, b, c] = [record(0.5)?, record(0.75)?, record(1.0)?];
         let [early, late] = [(a, b), (b, c)].map(|(from, to)| (to.1 - from.1) / (to.0 - from.0));
         let is_exponential = c.1 - b.1 > LEAST_FOLDS && (late - early).abs() <= SAME_RATE * late;
-        is_exponential.then(|| Rate { value: late, error: (late - early).abs() })
+        // Seasons move the record highs off a straight line, by as much as they move the other values.
+        let wobble = self.moments.iter().filter(|at| at.t > b.0 && at.t < c.0 && at.value != 0.0);
+        let wobble = largest(wobble.map(|at| at.value.abs().ln() - b.1 - late * (at.t - b.0)));
+        is_exponential.then(|| Rate { value: late, error: (late - early).abs() + wobble / (c.0 - b.0) })
     }
 
     /// Whether, at its last turns, each trough is lower than the one before and no peak is.

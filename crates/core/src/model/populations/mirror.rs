@@ -3,7 +3,7 @@
 use super::Sign;
 use super::rates::{Rates, Variable};
 use crate::equations::Equations;
-use crate::expression::{Binary, Input, Node, Tape, reads};
+use crate::expression::{Binary, Id, Input, Node, Tape, reads};
 use crate::numerics::scattered;
 
 /// With more states than this, only a change in the sign of all of them is tried.
@@ -40,15 +40,11 @@ fn commutes(rates: &Rates, tape: &Tape, set: &dyn Fn(usize) -> bool, [a, b]: [f6
     })
 }
 
-/// Whether some state stands in a divisor, or under a power that is no fixed whole number.
-fn has_hill_function(equations: &Equations) -> bool {
+/// Whether some operation `op` in the right-hand sides reads a state in the operand that `pick` gives.
+fn has_state_in(equations: &Equations, op: Binary, pick: fn(Id, Id) -> Id) -> bool {
     let graph = &equations.graph;
-    graph.cone(&equations.rights()).into_iter().any(|id| match graph.node(id) {
-        Node::Binary(Binary::Divide, _, operand) | Node::Binary(Binary::Power, operand, _) => {
-            graph.reads(operand) & STATES != 0
-        }
-        _ => false,
-    })
+    let reads_state = |id: Id| matches!(graph.node(id), Node::Binary(own, a, b) if own == op && graph.reads(pick(a, b)) & STATES != 0);
+    graph.cone(&equations.rights()).into_iter().any(reads_state)
 }
 
 /// Marks the populations whose sign some symmetry changes.
@@ -70,7 +66,9 @@ pub fn mark(equations: &Equations, rates: &Rates, signs: &mut [Sign]) {
         let sign = match !members.is_empty() && commutes([-1.0, 0.0]) {
             true if commutes([1.0, 1.0]) => Sign::LinearPopulation,
             true if commutes([2.0, 0.0]) => continue,
-            true if has_hill_function(equations) => Sign::EvenPopulation,
+            // Fixed whole powers are products by now. Any other is even only at some values of its exponent.
+            true if has_state_in(equations, Binary::Power, |base, _| base) => continue,
+            true if has_state_in(equations, Binary::Divide, |_, divisor| divisor) => Sign::EvenPopulation,
             true => Sign::Mirrored,
             false => continue,
         };

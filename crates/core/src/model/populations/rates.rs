@@ -17,9 +17,9 @@ const TRIES: usize = 240;
 const DECADES: [f64; 3] = [1.0, 4.0, 12.0];
 const ZERO_SHARE: f64 = 0.2;
 /// A small value is at most this share of a state's start.
-const SMALL: f64 = 1e-12;
+const SMALL: f64 = 1e-6;
 /// A value within this share of its terms may be their rounding error.
-const ROUNDING: f64 = 1e-9;
+const ROUNDING: f64 = 1e-12;
 /// The times at which a history is tried.
 const HISTORY_TIMES: usize = 33;
 
