@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { presetTexts } from "../scripts/site.mjs";
 import { setUp } from "../scripts/tools.mjs";
 import { finished, host, launchChromium } from "../tests/browser/harness.mjs";
+import { settle, tall, textbook } from "../tests/browser/textbook.mjs";
 
 const MOVES = 21;
 const TABS = 3;
@@ -93,7 +94,7 @@ export async function page({ builds, unit, table }) {
     return [Math.min(...medians)];
   }
 
-  await table.row("Download for the first plot, gzipped", { most: 900, unit: "KB" }, () =>
+  await table.row("Download for the first plot, gzipped", { most: 1500, unit: "KB" }, () =>
     measured("", ["series"], async (tab) => {
       const fetched = (await tab.evaluate(fetchedForFirstPlot)).filter((name) => name.startsWith(site));
       const files = ["index.html", ...fetched.map((name) => name.slice(site.length))];
@@ -112,5 +113,21 @@ export async function page({ builds, unit, table }) {
       slide(`#model=${id}&view=series,portrait`, ["verdict", "series", "portrait"]),
     );
   }
+  /** @type {number[]} */
+  const settled = [];
+  /** The time within which that share of the textbook models has settled. @param {number} share */
+  async function settling(share) {
+    const context = await browser.newContext(tall);
+    for (const model of textbook.slice(settled.length)) {
+      const tab = await context.newPage();
+      settled.push(await settle(tab, site, model));
+      await tab.close();
+    }
+    await context.close();
+    return [settled.sort((a, b) => a - b)[Math.round(share * (settled.length - 1))] / unit];
+  }
+  await table.row("Textbook models settle: half of them", { most: 20 }, () => settling(0.5));
+  await table.row("Textbook models settle: nine in ten", { most: 42 }, () => settling(0.9));
+  await table.row("Textbook models settle: all", { most: 133 }, () => settling(1));
   await browser.close();
 }

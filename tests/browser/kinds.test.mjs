@@ -6,7 +6,7 @@ import { readLink, writeLink } from "./link-module.mjs";
 
 const open = async (page, text, choices) => page.goto(site + (await writeLink({ text, ...choices })));
 
-browserTest("a jump is upright and marked, and the verdict says what it leaves out", async (page) => {
+browserTest("a jump is upright and marked, and the verdict speaks of the run", async (page) => {
   await open(page, "x' = -x\nevery 2: x = x + 1\nx(0) = 1", { views: ["series"], until: 5 });
   await view(page, "series")
     .getByRole("img", { name: /Events: 2, the first at t = 2\./ })
@@ -14,9 +14,9 @@ browserTest("a jump is upright and marked, and the verdict says what it leaves o
   const [before, after] = (await dataOf(page, "series")).filter(([t]) => Number(t) === 2).map(([, x]) => Number(x));
   assert.ok(Math.abs(before - Math.exp(-2)) < 1e-5 && Math.abs(after - before - 1) < 1e-9);
   assert.match((await exported(page, "series", "SVG")).content.toString(), /event of line 2/);
-  await says(page, "those of the equations between events");
+  await says(page, "x settles on a cycle of period 2, between 0.1565 and 1.157.");
   await write(page, "x' = x^2\nx(0) = 1");
-  await says(page, "From its start, the run grows without bound at t = 1.");
+  await says(page, "The run blows up at t = 1.");
 });
 
 browserTest("the editor completes a statement when asked, and Enter alone still ends a line", async (page) => {
@@ -37,7 +37,7 @@ browserTest("the verdict names a conserved total, and says where a run ends on a
   await open(page, sirs, { views: ["diagram"] });
   await says(page, /S = 0\.5, .* is stable.*S \+ I \+ R stays 1\./);
   await page.getByRole("slider", { name: "w" }).fill("0");
-  await says(page, /This run ends at S = 0\.(199|2).*depends on the start/);
+  await says(page, /final size is 0\.790.*The run ends at S = 0\.(199|2).*Another start would end elsewhere/);
 });
 
 browserTest("noise has a seed, a band, and a spectrum whose prediction is the textbook's", async (page) => {
@@ -78,8 +78,8 @@ browserTest("a seasonal model's verdict and diagram count in periods of its forc
   // Two steps are two steps of the logistic map, at r(1 + e) and r(1 - e). That doubles its period near r = 3.45.
   const text = "x[n+1] = r*(1 + 0.01*cos(pi*n))*x[n]*(1 - x[n])\nr = 3.5 in [3.3, 3.52]\nx(0) = 0.5";
   await open(page, text, { views: ["diagram"] });
-  await says(page, /forced with period 2\..*repeats every 2 periods of the forcing \(a biennial cycle/);
-  assert.equal(await page.locator(".badge").textContent(), "biennial");
+  await says(page, /repeats every 2 periods of the forcing\..*forced with period 2\./);
+  assert.equal(await page.locator(".badge").textContent(), "periodic");
   await finished(page, "diagram");
   const early = (await dataOf(page, "diagram")).filter(
     ([name, r]) => name === "simulated once a period" && Number(r) === 3.3,

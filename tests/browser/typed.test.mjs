@@ -16,7 +16,9 @@ browserTest(
     await page.addInitScript(() => {
       const post = Worker.prototype.postMessage;
       Worker.prototype.postMessage = function (message) {
-        const endless = message.text?.includes("k*") && /scan|lyapunovExponents|behaviour/.test(message.name);
+        const isSweep =
+          /sketch|lyapunovExponents/.test(message.name) || (message.name === "overview" && message.options.count);
+        const endless = message.text?.includes("k*") && isSweep;
         if (!endless) post.call(this, message);
       };
     });
@@ -24,7 +26,7 @@ browserTest(
     await says(page, "settles on a cycle");
     await finished(page, "diagram");
     await write(page, stiff);
-    await says(page, /It stays so for k between \d+ and 2000000\./);
+    await says(page, "x settles at 1.");
     await page.getByText("settles on a cycle").waitFor({ state: "hidden" });
     await page.locator('[data-plot="exponent"] canvas').waitFor({ state: "hidden" });
     await page.getByRole("slider", { name: "k" }).fill("500000");
@@ -36,11 +38,11 @@ browserTest(
 
 browserTest("the verdict says what happens at a fold, round a centre, under forcing and in chaos", async (page) => {
   await open(page, "N' = N*(1 - N/100) - h; h = 20 in [0, 40]; N(0) = 50", ["verdict"]);
-  await says(page, "It vanishes at h = 25 in a fold bifurcation.");
+  await says(page, /N collapses above h = 25\..*It vanishes at h = 25 in a fold bifurcation\./);
   await write(page, "x' = x - x*y; y' = x*y - y; x(0) = 2; y(0) = 1");
-  await says(page, "x follows a cycle");
+  await says(page, /x follows a cycle.*roots are 0 ± 1i/);
   await write(page, "x' = sin(t) - x; x(0) = 1");
-  await says(page, /forced with period 6\.2832.*repeats with the forcing \(an annual cycle/);
+  await says(page, /repeats with the forcing\..*forced with period 6\.2832/);
   await write(page, logistic);
   await says(page, /exponent is 0\.3\d\d ± 0\.00\d\./);
 });
