@@ -17,6 +17,7 @@ let script: string | undefined;
 class Hand {
   job?: Job;
   #worker?: Worker;
+  #hasEngine = false;
   #deadline?: ReturnType<typeof setTimeout>;
 
   constructor(private readonly freed: () => void) {}
@@ -25,14 +26,24 @@ class Hand {
     this.job = job;
     job.signal?.addEventListener("abort", this.#cancel);
     try {
-      this.#worker ??= this.#hire(engine);
+      this.#worker ??= this.#hire();
+      if (!this.#hasEngine) this.#worker.postMessage(engine);
+      this.#hasEngine = true;
       this.#worker.postMessage(job.request);
     } catch {
       this.#finish({ crashed: true });
     }
   }
 
-  #hire(engine: WebAssembly.Module): Worker {
+  prepare() {
+    try {
+      this.#worker ??= this.#hire();
+    } catch {
+      // The first job tries again, and reports the failure.
+    }
+  }
+
+  #hire(): Worker {
     // A blob, because a worker's file is cross-origin in a sandboxed frame and under embed.js.
     script ??= URL.createObjectURL(new Blob([WORKER_SOURCE], { type: "text/javascript" }));
     const worker = new Worker(script);
@@ -41,7 +52,7 @@ class Hand {
       event.preventDefault();
       this.#finish({ crashed: true });
     };
-    worker.postMessage(engine);
+    this.#hasEngine = false;
     return worker;
   }
 
@@ -80,7 +91,11 @@ export class Pool {
     options: Jobs[Name]["options"],
     signal?: AbortSignal,
   ): Promise<Jobs[Name]["result"]> {
-    this.#engine ??= await engineModule();
+    if (!this.#engine) {
+      // A worker is slow to start once the page is busy drawing, so each pool starts one while the engine loads.
+      for (const pool of [foreground, brief, background]) pool.#hands[0].prepare();
+      this.#engine = await engineModule();
+    }
     return new Promise((resolve, reject) => {
       this.#queue.push({ request: { text, name, options }, signal, resolve, reject });
       this.#deal();

@@ -72,7 +72,14 @@ impl Watch {
         let starts: Vec<f64> =
             (0..watchers.len()).filter(|_| may_vanish).map(|index| size(&mut stepper, index)).collect();
         let (mut is_gone, mut rounds) = ([false; L], 0);
+        // The last step can end far beyond the watch, so the peak before it is kept.
+        let mut peaks = [0.0; L];
         while stepper.lanes.iter().any(|lane| lane.is_running) {
+            for (index, peak) in peaks.iter_mut().enumerate().take(watchers.len()) {
+                if stepper.lanes[index].is_running {
+                    *peak = stepper.accuracy().peak[flow.records[flow.watched]][index];
+                }
+            }
             stepper.advance_watching(from, &mut |index, lane, segments, curves| {
                 let watcher = &mut watchers[index];
                 for (at, segment) in segments.iter().enumerate() {
@@ -105,7 +112,7 @@ impl Watch {
                 };
             }
             let peak = stepper.accuracy().peak[flow.records[flow.watched]][index];
-            let mut verdict = watcher.verdict(peak, relative);
+            let mut verdict = watcher.verdict(peaks[index].max(watcher.max).max(-watcher.min), relative);
             let lane = &mut stepper.lanes[index];
             let (time, size, warning) = (lane.end, lane.setup.system.size(), lane.warning.take());
             let stopped = lane.stopped.take().filter(|_| time < to);

@@ -172,6 +172,9 @@ impl Branch {
             stalls: 0,
         };
         walk.longest_step = walk.fading.look(&walk.orbits, &first.y, &first.tangent).longest_step;
+        if wanted.is_sketch {
+            start.orbits.form.work.ration();
+        }
         let mut end =
             follow(&mut walk, first, start.floquet.clone(), Pace { first: start.step, most_steps: MOST_STEPS });
         start.orbits.form.work.renew();

@@ -25,6 +25,8 @@ pub mod search;
 mod settle;
 mod sizes;
 pub mod spectrum;
+mod stretch;
+mod tracer;
 pub mod written;
 
 pub use point::Steady;

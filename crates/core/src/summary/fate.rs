@@ -167,8 +167,10 @@ impl Evidence<'_> {
 
     /// The equilibrium's level, if the watched part of the run keeps within that share of it.
     fn level_within(&self, share: f64) -> Option<f64> {
-        let level = self.equilibrium.as_ref()?.0.outputs()[self.output];
-        let slack = share * (level.abs() + (self.starts[self.output] - level).abs());
+        let steady = &self.equilibrium.as_ref()?.0;
+        let level = steady.outputs()[self.output];
+        let scale = level.abs() + (self.starts[self.output] - level).abs();
+        let slack = share * if scale > 0.0 { scale } else { steady.output_size(self.output) };
         [self.behaviour.min, self.behaviour.max].iter().all(|end| (end - level).abs() <= slack).then_some(level)
     }
 

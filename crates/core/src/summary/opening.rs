@@ -125,8 +125,14 @@ pub fn opening(model: &Model) -> Opening {
         None => 0,
     };
     let eventful = candidates.iter().take(tries).find(|&&at| is_eventful(model, &guess, steady.as_ref(), at));
-    let lasting = steady.filter(|steady| is_continuum && steady.is_absent(subject)).and_then(|steady| {
-        (0..equations.declared()).rev().find(|&state| model.is_left_out(state) || !steady.is_absent(state))
+    let starts = model.start_values(&guess.parameters).unwrap_or_default();
+    let lasting = steady.filter(|steady| steady.is_absent(subject)).and_then(|steady| {
+        if is_continuum {
+            return (0..equations.declared()).rev().find(|&state| model.is_left_out(state) || !steady.is_absent(state));
+        }
+        // A state that starts and ends at zero, as a drug in the blood does, would give the frame no height.
+        let is_flat = eventful.is_none() && starts.get(subject) == Some(&0.0);
+        starts.iter().take(equations.declared()).position(|&start| is_flat && start != 0.0)
     });
     Opening {
         subject: equations.signals[subject].name.clone(),
