@@ -18,6 +18,8 @@ use serde::Serialize;
 
 /// Thresholds are sought this many times a slider's range beyond its ends.
 const BEYOND: f64 = 1.0;
+/// With more unknowns than this, a second threshold is not sought there.
+const MOST_EXTENDED: usize = 8;
 /// With more unknowns than this, no other equilibria are searched for.
 const MOST_SEARCHED: usize = 40;
 
@@ -100,8 +102,9 @@ pub fn thresholds(model: &Model, axis: &Axis, value: f64, steady: Option<&Steady
     let mut found = Vec::new();
     if let Some(steady) = steady.filter(|steady| steady.is_isolated()) {
         found = atlas.met_from(axis, steady).map(along).unwrap_or_default();
-        if found.is_empty() {
-            found = further(model, axis, steady).met_from(axis, steady).map(along).unwrap_or_default();
+        if found.is_empty() || (found.len() == 1 && steady.size() <= MOST_EXTENDED) {
+            let wider = further(model, axis, steady).met_from(axis, steady).map(along);
+            found = wider.filter(|wider| wider.len() > found.len()).unwrap_or(found);
         }
     }
     if found.is_empty() {
