@@ -221,6 +221,11 @@ impl Model {
             .chain(delays)
             .all(|id| equations.graph.reads(id) & reads::TIME == 0)
     }
+
+    /// Whether a run can stay at an equilibrium: neither forcing nor an event moves it on.
+    pub(crate) fn can_rest(&self) -> bool {
+        self.is_autonomous() && self.equations().events.is_empty()
+    }
 }
 
 /// The constant solution at the history's last values.

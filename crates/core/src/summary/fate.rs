@@ -307,7 +307,7 @@ pub fn fate(model: &Model, options: &Options) -> Result<Fate> {
     let (equations, parameters) = (model.equations(), &model.parameter_values(options)?);
     let output = model.variable(options)?;
     let behaviour = behaviour(model, options)?;
-    let rests = model.is_autonomous() && equations.events.is_empty();
+    let rests = model.can_rest();
     let evidence = Evidence {
         model,
         parameters,

@@ -112,7 +112,7 @@ pub fn opening(model: &Model) -> Opening {
     let equations = model.equations();
     let guess = Guess { parameters: model.written_values(), near: Vec::new() };
     let (subject, candidates) = (subject(model, &guess.parameters), candidates(model));
-    let rests = model.is_autonomous() && equations.events.is_empty();
+    let rests = model.can_rest();
     let is_chosen = candidates.first().is_none_or(|&first| has_written_range(model, first));
     let may_be_outbreak = model.roles(&guess.parameters).exhausted().is_some();
     let steady = (rests && (may_be_outbreak || !is_chosen)).then(|| equilibrium_near(model, &guess).ok()).flatten();

@@ -101,7 +101,7 @@ fn explore(model: &Model, options: &Options, axis: &Axis, framer: &mut Framer, c
 /// With fewer than two `runs` none is made, and the frame is that of the equilibria alone.
 pub fn overview(model: &Model, options: &Options, asked: &Axis, runs: usize) -> Result<Overview> {
     let start = model.start_values(&asked.parameters)?[asked.output];
-    let rests = model.is_autonomous() && model.equations().events.is_empty();
+    let rests = model.can_rest();
     let mut gaps = Vec::new();
     let mut atlas_of = |axis: &Axis| axis.atlas(model).map_err(|error| gaps.push(error.message)).ok();
     let mut atlas: Option<Arc<Atlas>> = rests.then(|| atlas_of(asked)).flatten();

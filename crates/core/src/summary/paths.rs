@@ -71,7 +71,7 @@ fn ends(model: &Model, parameters: &[f64], output: usize, until: f64) -> Result<
 /// Where the paths of an output are at `until`. `start` is its first value if it can die out.
 pub fn paths(model: &Model, parameters: &[f64], output: usize, until: f64, start: Option<f64>) -> Result<Paths> {
     let ends = ends(model, parameters, output, until)?;
-    let rests = model.is_autonomous() && model.equations().events.is_empty();
+    let rests = model.can_rest();
     let equilibria = if rests { reachable(model, parameters) } else { Vec::new() };
     let of_stability = |is_stable: bool| -> Vec<f64> {
         equilibria.iter().filter(|at| at.1 == is_stable).map(|at| at.0.outputs()[output]).collect()
